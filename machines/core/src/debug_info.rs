@@ -1,0 +1,176 @@
+//! What ties a hardware machine's addresses to source lines and names.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use corewalk_parsers::SourceFile;
+
+use crate::{Place, Refusal, SourceLine};
+
+/// The units that one source line generated. A line may have several entries, but entries never overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LineEntry {
+    pub address: u64,
+    pub length: u64,
+    pub line: SourceLine,
+    /// Whether the line starts at `address`: true for its first instruction, and false for data and for
+    /// the later parts of a line.
+    pub starts_line: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    /// A label on an instruction or a section. In an expression it stands for its address.
+    Code,
+    /// A label on storage, with the assembler's letter for its type. It stands for what it holds.
+    Data(char),
+    /// A name for a number.
+    Constant,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    pub name: String,
+    /// An address, or the bits of a constant as wide as a word.
+    pub value: u64,
+    /// The units in one item.
+    pub length: u64,
+    /// How many items follow one another, as in `DS 10F`.
+    pub count: u64,
+    pub kind: SymbolKind,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct DebugInfo {
+    sources: Vec<Arc<SourceFile>>,
+    /// By address.
+    lines: Vec<LineEntry>,
+    /// In the order of definition.
+    symbols: Vec<Symbol>,
+    by_name: BTreeMap<String, usize>,
+    by_address: BTreeMap<u64, usize>,
+    starts: BTreeMap<SourceLine, Vec<u64>>,
+}
+
+impl DebugInfo {
+    pub fn new(sources: Vec<Arc<SourceFile>>, mut lines: Vec<LineEntry>, symbols: Vec<Symbol>) -> Self {
+        lines.retain(|entry| entry.length > 0);
+        lines.sort_by_key(|entry| entry.address);
+        let mut starts: BTreeMap<SourceLine, Vec<u64>> = BTreeMap::new();
+        for entry in lines.iter().filter(|entry| entry.starts_line) {
+            starts.entry(entry.line).or_default().push(entry.address);
+        }
+        let numbered = || symbols.iter().enumerate();
+        let by_name = numbered().map(|(index, symbol)| (symbol.name.clone(), index)).collect();
+        let labels = numbered().filter(|(_, symbol)| symbol.kind != SymbolKind::Constant);
+        let by_address = labels.map(|(index, symbol)| (symbol.value, index)).collect();
+        Self { sources, lines, symbols, by_name, by_address, starts }
+    }
+
+    pub fn sources(&self) -> &[Arc<SourceFile>] {
+        &self.sources
+    }
+
+    pub fn lines(&self) -> &[LineEntry] {
+        &self.lines
+    }
+
+    pub fn symbols(&self) -> &[Symbol] {
+        &self.symbols
+    }
+
+    /// By its exact name.
+    pub fn symbol(&self, name: &str) -> Option<&Symbol> {
+        self.by_name.get(name).map(|&index| &self.symbols[index])
+    }
+
+    /// The label at `address`, or else the nearest below it. Of several at one address, the last defined.
+    pub fn label_before(&self, address: u64) -> Option<&Symbol> {
+        self.by_address.range(..=address).next_back().map(|(_, &index)| &self.symbols[index])
+    }
+
+    /// The entry that covers `address`.
+    pub fn entry_at(&self, address: u64) -> Option<&LineEntry> {
+        let after = self.lines.partition_point(|entry| entry.address <= address);
+        self.lines[..after].last().filter(|entry| address - entry.address < entry.length)
+    }
+
+    pub fn line_at(&self, address: u64) -> Option<SourceLine> {
+        self.entry_at(address).map(|entry| entry.line)
+    }
+
+    /// Whether `step` stops before the instruction at `address`.
+    pub fn starts_line(&self, address: u64) -> bool {
+        self.lines.is_empty()
+            || self.entry_at(address).is_some_and(|at| at.starts_line && at.address == address)
+    }
+
+    /// The addresses at which a line starts.
+    pub fn starts_of(&self, line: SourceLine) -> &[u64] {
+        self.starts.get(&line).map_or(&[], Vec::as_slice)
+    }
+
+    /// The first line at or after `line` that has code.
+    pub fn resolve_line(&self, file: &str, line: u32) -> Result<Place, Refusal> {
+        let index =
+            self.file_called(file).ok_or_else(|| Refusal(format!("no source file is called {file}")))?;
+        let name = self.sources[index].name();
+        match self.starts.range(SourceLine { file: index, line }..).next() {
+            Some((found, _)) if found.file == index => {
+                Ok(Place::Line { file: name.to_owned(), line: found.line })
+            }
+            _ => Err(Refusal(format!("{name} has no code at or after line {line}"))),
+        }
+    }
+
+    /// The addresses at which a breakpoint on a resolved place stops.
+    pub fn addresses_of<'a>(&'a self, place: &'a Place) -> &'a [u64] {
+        match place {
+            Place::Line { file, line } => {
+                self.file_called(file).map_or(&[], |file| self.starts_of(SourceLine { file, line: *line }))
+            }
+            Place::Name(name) => self.symbol(name).map_or(&[], |symbol| std::slice::from_ref(&symbol.value)),
+            Place::Address(address) => std::slice::from_ref(address),
+        }
+    }
+
+    fn file_called(&self, name: &str) -> Option<usize> {
+        let exact = self.sources.iter().position(|source| source.name() == name);
+        exact.or_else(|| self.sources.iter().position(|source| source.is_called(name)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sample() -> DebugInfo {
+        let entry = |address, length, line, starts_line| LineEntry {
+            address,
+            length,
+            line: SourceLine { file: 0, line },
+            starts_line,
+        };
+        let lines = vec![entry(8, 4, 9, false), entry(0, 2, 2, true), entry(2, 4, 5, true)];
+        DebugInfo::new(vec![Arc::new(SourceFile::new("src/a.bal", ""))], lines, Vec::new())
+    }
+
+    #[test]
+    fn a_breakpoint_moves_to_the_next_line_with_code() {
+        let info = sample();
+        let place = info.resolve_line("a.bal", 3).unwrap();
+        assert_eq!(place, Place::Line { file: "src/a.bal".into(), line: 5 });
+        assert_eq!(info.addresses_of(&place), [2]);
+        assert!(info.resolve_line("a.bal", 6).is_err(), "line 9 is data");
+    }
+
+    #[test]
+    fn addresses_map_to_lines() {
+        let info = sample();
+        assert_eq!(
+            [1, 5, 6, 8].map(|at| info.line_at(at).map(|at| at.line)),
+            [Some(2), Some(5), None, Some(9)]
+        );
+        assert_eq!([0, 2, 4, 8].map(|at| info.starts_line(at)), [true, true, false, false]);
+    }
+}

@@ -1,0 +1,26 @@
+//! What every target has in common: the [`Machine`] that the debugger drives, the [`Host`] that is a
+//! machine's only door to the outside, and the plain views that panes draw.
+
+pub mod assembly;
+mod checkpoint;
+mod debug_info;
+mod fault;
+mod hardware;
+mod host;
+mod machine;
+mod pages;
+mod stops;
+mod target;
+pub mod testing;
+mod view;
+
+pub use checkpoint::{Charge, Checkpoint, Meter};
+pub use debug_info::{DebugInfo, LineEntry, Symbol, SymbolKind};
+pub use fault::{Ending, Fault, Refusal};
+pub use hardware::{Geometry, Hardware, Instruction, MemoryFormat, Radix};
+pub use host::{Answer, ConsoleInput, FileInfo, FilePath, Host, HostError, Request, Stream};
+pub use machine::{Edit, Expression, Machine, Pause, Tick};
+pub use pages::{PageTracker, Pages};
+pub use stops::{Place, Step, StepUnit, Stops, Watch, WatchKind};
+pub use target::{Demo, Launch, LoadError, Loaded, Options, ProgramFile, Stage, Target};
+pub use view::{Frame, Node, Position, Register, SourceLine, Thread, Value, Variable};

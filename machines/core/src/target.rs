@@ -1,0 +1,107 @@
+//! What a target's crate hands to the app: how to recognise, load, build and colour its programs.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use corewalk_parsers::{Diagnostic, SourceFile, Token, decode};
+
+use crate::{Host, Machine};
+
+pub struct Target {
+    /// As in `--machine`.
+    pub name: &'static str,
+    /// In lower case, with no dot.
+    pub extensions: &'static [&'static str],
+    /// Whether a file with none of the targets' extensions looks like one of ours.
+    pub recognises: fn(&[u8]) -> bool,
+    /// Gives a machine stopped before its first statement. With no files, that is a hardware machine
+    /// cleared to zeros or a language's own prompt.
+    pub load: fn(&Launch, &mut dyn Host) -> Result<Loaded, LoadError>,
+    pub build: fn(&Launch, Stage) -> Result<Vec<u8>, LoadError>,
+    /// Colours any text, however broken.
+    pub highlight: fn(&str) -> Vec<Token>,
+    /// Whether `corewalk repl` applies.
+    pub has_prompt: bool,
+    pub demos: &'static [Demo],
+}
+
+pub struct Demo {
+    /// Its stem is the demo's name, which no other demo of any target has.
+    pub file_name: &'static str,
+    /// A line of at most 60 characters.
+    pub summary: &'static str,
+    pub source: &'static str,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ProgramFile {
+    /// As the user gave it.
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+impl ProgramFile {
+    pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: path.into(), bytes: bytes.into() }
+    }
+
+    /// In lower case, with no dot.
+    pub fn extension(&self) -> String {
+        self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    pub fn to_source(&self) -> Arc<SourceFile> {
+        Arc::new(SourceFile::new(self.path.to_string_lossy(), decode(&self.bytes)))
+    }
+}
+
+/// Everything that decides what a machine is at tick 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Launch {
+    pub files: Vec<ProgramFile>,
+    /// What follows `--` on the command line.
+    pub arguments: Vec<String>,
+    pub options: Options,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    /// Leave out the built-in supervisor or monitor.
+    pub bare: bool,
+    /// Accept only what the original processor accepts.
+    pub strict: bool,
+    /// The size of emulated memory, in bytes or words.
+    pub core: Option<u64>,
+    /// The most bytes that the guest's data may take.
+    pub max_memory: Option<u64>,
+    pub workspace: Option<PathBuf>,
+    /// The user's data folder, where a prompt keeps what outlives it.
+    pub data_folder: Option<PathBuf>,
+}
+
+pub struct Loaded {
+    pub machine: Box<dyn Machine>,
+    /// What is running, for the status line: `S/360 under the supervisor`.
+    pub model: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Il,
+    Asm,
+    Listing,
+    Image,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LoadError {
+    /// The program has faults: exit status 1.
+    Faults(Vec<Diagnostic>),
+    /// The file or an option cannot be used, for this reason: exit status 2.
+    Unusable(String),
+}

@@ -1,0 +1,1 @@
+//! The reversible debugger of corewalk.

@@ -1,0 +1,1 @@
+//! The syntax of System/360 assembler language.

@@ -1,0 +1,18 @@
+//! Text in, syntax trees with spans out: one module for each language, and what they share.
+//!
+//! Nothing here does I/O or knows how a program runs.
+
+pub mod abc;
+pub mod bal;
+mod decode;
+mod diagnostic;
+pub mod ici;
+pub mod machine_expression;
+pub mod macro10;
+mod source;
+mod token;
+
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Excerpt, Severity};
+pub use source::{SourceFile, Span};
+pub use token::{Token, TokenClass};

@@ -1,0 +1,1 @@
+//! Colour roles and themes for corewalk.
