@@ -4,6 +4,7 @@
 
 pub mod abc;
 pub mod bal;
+pub mod command;
 mod decode;
 mod diagnostic;
 pub mod ici;

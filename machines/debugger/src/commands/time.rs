@@ -1,0 +1,79 @@
+//! Commands that jump in time or change what the future will be.
+
+use corewalk_core::{ConsoleInput, Edit, Launch, LoadError, Refusal};
+use corewalk_parsers::command::Moment;
+
+use super::Outcome;
+use crate::text::grouped;
+use crate::{Debugger, Observer, Reply, Stop};
+
+impl Debugger {
+    pub(super) fn goto(&mut self, moment: &Moment, observer: Observer<'_>) -> Outcome {
+        self.require_history()?;
+        let tick = match moment {
+            Moment::Tick(tick) => *tick,
+            Moment::Mark(name) => match (self.marks.get(name), name.as_str()) {
+                (Some(&tick), _) => tick,
+                (None, "start") => 0,
+                (None, "end") => self.timeline.frontier(),
+                (None, _) => {
+                    return Err(Refusal(format!("no mark is called {name}; `info marks` lists them")));
+                }
+            },
+        };
+        let arrived = if tick == 0 { Stop::Start } else { Stop::Step };
+        let stop = self.seek(tick, observer).err().or_else(|| self.ended()).unwrap_or(arrived);
+        Ok(self.report(stop))
+    }
+
+    pub(super) fn mark(&mut self, name: &str) -> Reply {
+        self.marks.insert(name.to_owned(), self.tick());
+        Reply::plain(format!("Mark {name} is tick {}.", grouped(self.tick())))
+    }
+
+    pub(super) fn restart(&mut self) -> Outcome {
+        self.require_history()?;
+        self.timeline.restart();
+        self.unfinished = None;
+        Ok(self.report(Stop::Start))
+    }
+
+    pub(super) fn reset(&mut self) -> Outcome {
+        if self.machine().hardware().is_none() {
+            return Err(Refusal::new(
+                "only a hardware machine can be reset; `restart` runs the program afresh",
+            ));
+        }
+        if self.target.has_prompt {
+            return Err(Refusal::new("a compiled program cannot be cleared from its machine; use `restart`"));
+        }
+        let launch = Launch { options: self.launch.options.clone(), ..Launch::default() };
+        self.origin = self.timeline.reload(self.target, &launch).map_err(|error| match error {
+            LoadError::Unusable(reason) => Refusal(reason),
+            LoadError::Faults(faults) => Refusal(faults.iter().map(ToString::to_string).collect()),
+        })?;
+        self.launch = launch;
+        self.unfinished = None;
+        self.marks.clear();
+        Ok(self.report(Stop::Start))
+    }
+
+    /// Makes an edit at this tick. If the tick is half done, that half is undone first.
+    pub(super) fn edit(&mut self, edit: Edit, observer: Observer<'_>) -> Result<(), Refusal> {
+        if !self.timeline.is_at_boundary() {
+            let unfinished = self.unfinished.take();
+            self.seek(self.tick(), observer)
+                .map_err(|_| Refusal::new("interrupted before the change was made"))?;
+            self.unfinished = unfinished;
+        }
+        self.timeline.edit(edit)?;
+        let now = self.tick();
+        self.marks.retain(|_, tick| *tick <= now);
+        Ok(())
+    }
+
+    pub(super) fn type_in(&mut self, input: ConsoleInput) -> Reply {
+        self.timeline.type_in(input);
+        Reply::plain("")
+    }
+}

@@ -1,0 +1,145 @@
+//! The debugger's state, and the ways in for a front end.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use corewalk_core::{Edit, Expression, Launch, LoadError, Machine, Refusal, Stops, Target, Tick};
+use corewalk_parsers::Diagnostic;
+use corewalk_parsers::command::{self, Command};
+
+use crate::breakpoints::Breakpoints;
+use crate::motion::Goal;
+use crate::timeline::{Origin, Timeline};
+use crate::{Reply, World};
+
+/// How often a long command lets its observer look.
+const OBSERVE_EVERY: Duration = Duration::from_millis(40);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The bytes that checkpoints may take. `None` keeps no history, and then nothing moves backward.
+    pub history: Option<usize>,
+    pub max_ticks: Option<Tick>,
+}
+
+impl Settings {
+    pub const DEFAULT_HISTORY: usize = 256 << 20;
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { history: Some(Self::DEFAULT_HISTORY), max_ticks: None }
+    }
+}
+
+/// Called now and then during a long command, so that a front end can show how it is going.
+pub type Observer<'a> = &'a mut dyn FnMut(&mut Debugger);
+
+pub struct Debugger {
+    pub(crate) target: &'static Target,
+    pub(crate) launch: Launch,
+    pub(crate) origin: Origin,
+    pub(crate) max_ticks: Tick,
+    pub(crate) timeline: Timeline,
+    pub(crate) breakpoints: Breakpoints,
+    pub(crate) marks: BTreeMap<String, Tick>,
+    pub(crate) displays: BTreeMap<u32, Expression>,
+    /// The frame that `print` and `info locals` look at.
+    pub(crate) frame: usize,
+    /// What is left of a move that stopped for input.
+    pub(crate) unfinished: Option<Goal>,
+    /// Whether the machine is being run through the past on the way to somewhere else.
+    pub(crate) is_searching: bool,
+    has_stops: bool,
+    observed: Instant,
+}
+
+impl Debugger {
+    pub fn load(
+        target: &'static Target,
+        launch: Launch,
+        world: Box<dyn World>,
+        settings: Settings,
+    ) -> Result<Self, LoadError> {
+        let (timeline, origin) = Timeline::load(target, &launch, world, settings.history)?;
+        Ok(Self {
+            target,
+            launch,
+            origin,
+            max_ticks: settings.max_ticks.unwrap_or(Tick::MAX),
+            timeline,
+            breakpoints: Breakpoints::default(),
+            marks: BTreeMap::new(),
+            displays: BTreeMap::new(),
+            frame: 0,
+            unfinished: None,
+            is_searching: false,
+            has_stops: false,
+            observed: Instant::now(),
+        })
+    }
+
+    pub fn machine(&self) -> &dyn Machine {
+        self.timeline.machine()
+    }
+
+    pub fn tick(&self) -> Tick {
+        self.timeline.tick()
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.origin.warnings
+    }
+
+    pub fn execute(&mut self, command: &Command, observer: Observer<'_>) -> Result<Reply, Refusal> {
+        self.observed = Instant::now();
+        let reply = self.dispatch(command, observer);
+        self.is_searching = false;
+        self.timeline.world().finish_command();
+        reply
+    }
+
+    /// Parses a line and executes it. A blank line or a comment has no reply.
+    pub fn execute_line(&mut self, line: &str, observer: Observer<'_>) -> Option<Result<Reply, Refusal>> {
+        let command = command::parse(line).map_err(Refusal).transpose()?;
+        Some(command.and_then(|command| self.execute(&command, observer)))
+    }
+
+    /// Goes on with the move that last stopped for input, if that is what the last move did.
+    pub fn resume(&mut self, observer: Observer<'_>) -> Option<Reply> {
+        let goal = self.unfinished.take()?;
+        let stop = self.go_forward(goal, observer);
+        self.timeline.world().finish_command();
+        Some(self.report(stop))
+    }
+
+    /// Makes a language's own prompt give up its current command, as Ctrl-C there does.
+    pub fn interrupt_prompt(&mut self) -> Result<(), Refusal> {
+        self.timeline.edit(Edit::Interrupt)
+    }
+
+    /// Lets the machine store what outlives the run.
+    pub fn close(mut self) -> Result<(), Refusal> {
+        self.timeline.close()
+    }
+
+    /// Marks the machine. Most moves want no stops, and then do not pay for clearing them twice.
+    pub(crate) fn set_stops(&mut self, stops: &Stops) {
+        let has_stops = !stops.places.is_empty() || !stops.watches.is_empty() || stops.faults;
+        if has_stops || self.has_stops {
+            self.timeline.machine_mut().set_stops(stops);
+        }
+        self.has_stops = has_stops;
+    }
+
+    /// Called between slices. Says whether the user wants the command stopped.
+    pub(crate) fn is_interrupted(&mut self, observer: Observer<'_>) -> bool {
+        if self.observed.elapsed() >= OBSERVE_EVERY {
+            self.timeline.world().flush();
+            observer(self);
+            self.observed = Instant::now();
+        }
+        self.timeline.world().is_interrupted()
+    }
+}

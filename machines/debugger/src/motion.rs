@@ -1,0 +1,172 @@
+//! Moving forward, and jumping to a tick.
+
+use corewalk_core::{Ending, Pause, Place, Refusal, Step, StepUnit, Stops, Tick};
+use corewalk_parsers::command::{Direction, Motion};
+
+use crate::text::grouped;
+use crate::{Debugger, Observer, Stop};
+
+/// Where a forward move is going, unless a breakpoint comes first.
+#[derive(Clone, Debug)]
+pub enum Goal {
+    Tick(Tick),
+    Step(Step),
+    Place(Place),
+}
+
+/// The boundary that a stepping command looks for from here, and how many times.
+struct Steps {
+    unit: StepUnit,
+    /// How many frames up from the innermost a step may end in. `None` also allows deeper ones.
+    frames_up: Option<usize>,
+    count: u64,
+}
+
+impl Debugger {
+    pub(crate) fn make_move(
+        &mut self,
+        direction: Direction,
+        motion: Motion,
+        observer: Observer<'_>,
+    ) -> Result<Stop, Refusal> {
+        if direction == Direction::Backward {
+            self.require_history()?;
+        }
+        let steps = |unit, frames_up, count| Steps { unit, frames_up, count };
+        let steps = match (motion, direction) {
+            (Motion::Continue, Direction::Forward) => {
+                return Ok(self.go_forward(Goal::Tick(Tick::MAX), observer));
+            }
+            (Motion::Continue, Direction::Backward) => return Ok(self.go_back(None, None, observer)),
+            (Motion::StepTick(count), Direction::Forward) => {
+                return Ok(self.go_forward(Goal::Tick(self.tick().saturating_add(count)), observer));
+            }
+            (Motion::StepTick(count), Direction::Backward) => {
+                return Ok(self.go_back(None, self.tick().checked_sub(count), observer));
+            }
+            (Motion::Finish, _) if self.frame >= self.machine().position().depth => {
+                return Err(Refusal::new("the outermost frame has no caller to finish to"));
+            }
+            (Motion::Finish, _) => steps(StepUnit::Tick, Some(self.frame + 1), 1),
+            (Motion::Step(count), _) => steps(StepUnit::Line, None, count),
+            (Motion::Next(count), _) => steps(StepUnit::Line, Some(self.frame), count),
+            (Motion::NextTick(count), _) => steps(StepUnit::Tick, Some(self.frame), count),
+        };
+        Ok(self.take_steps(direction, steps, observer))
+    }
+
+    fn take_steps(&mut self, direction: Direction, mut steps: Steps, observer: Observer<'_>) -> Stop {
+        for left in (0..steps.count).rev() {
+            let depth = self.machine().position().depth;
+            let step = Step {
+                unit: steps.unit,
+                deepest: steps.frames_up.map_or(usize::MAX, |up| depth.saturating_sub(up)),
+            };
+            steps.frames_up = steps.frames_up.and(Some(0));
+            let stop = match direction {
+                Direction::Forward => self.go_forward(Goal::Step(step), observer),
+                Direction::Backward => self.go_back(Some(step), None, observer),
+            };
+            if stop != Stop::Step {
+                return stop;
+            }
+            if left > 0 && self.is_interrupted(observer) {
+                return Stop::Interrupt;
+            }
+        }
+        Stop::Step
+    }
+
+    pub(crate) fn go_forward(&mut self, goal: Goal, observer: Observer<'_>) -> Stop {
+        if self.timeline.pause() == Pause::Abandoned
+            && let Err(stop) = self.seek(self.tick(), observer)
+        {
+            return stop;
+        }
+        self.is_searching = false;
+        let mut stops = self.breakpoints.stops();
+        let (until, step) = match &goal {
+            Goal::Tick(tick) => (*tick, None),
+            Goal::Step(step) => (Tick::MAX, Some(*step)),
+            Goal::Place(place) => {
+                stops.places.push(place.clone());
+                (Tick::MAX, None)
+            }
+        };
+        self.set_stops(&stops);
+        self.breakpoints.note_values(self.timeline.machine_mut());
+        let stop = loop {
+            if let Err(stop) = self.advance(until, step) {
+                break stop;
+            }
+            let hits = self.breakpoints.hits(self.timeline.machine_mut(), true);
+            let hit = self.breakpoints.count(hits);
+            match (self.ended(), hit) {
+                (Some(fault @ Stop::Fault(_)), _) => break fault,
+                (_, Some(hit)) => break Stop::Hit(hit),
+                (Some(exit), None) => break exit,
+                (None, None) if self.has_reached(&goal) => break Stop::Step,
+                (None, None) if self.is_interrupted(observer) => break Stop::Interrupt,
+                (None, None) => {}
+            }
+        };
+        self.unfinished = (stop == Stop::Input).then_some(goal);
+        stop
+    }
+
+    fn has_reached(&self, goal: &Goal) -> bool {
+        match goal {
+            Goal::Tick(tick) => self.tick() >= *tick,
+            Goal::Step(step) => step.is_satisfied_at(&self.machine().position()),
+            Goal::Place(place) => self.machine().is_at(place),
+        }
+    }
+
+    /// Goes to a tick, past any breakpoints. The error says why it stopped short.
+    pub(crate) fn seek(&mut self, tick: Tick, observer: Observer<'_>) -> Result<(), Stop> {
+        self.unfinished = None;
+        self.is_searching |= tick <= self.timeline.frontier();
+        self.set_stops(&Stops::default());
+        self.timeline.approach(tick);
+        while self.tick() < tick {
+            self.advance(tick, None)?;
+            if self.tick() < tick && self.is_interrupted(observer) {
+                return Err(Stop::Interrupt);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs one slice to a later boundary, or says why that cannot be done.
+    pub(crate) fn advance(&mut self, until: Tick, step: Option<Step>) -> Result<(), Stop> {
+        if let Some(stop) = self.ended() {
+            return Err(stop);
+        }
+        if self.tick() >= self.max_ticks {
+            let limit = grouped(self.max_ticks);
+            return Err(Stop::Limit(format!(
+                "the program reached the limit of {limit} ticks set by --max-ticks"
+            )));
+        }
+        if self.timeline.journal_is_full() {
+            let reason = "the program has read more input than history can hold; give a larger --history";
+            return Err(Stop::Limit(reason.into()));
+        }
+        match self.timeline.advance(until.min(self.max_ticks), step) {
+            Pause::Boundary => Ok(()),
+            Pause::Input if !self.timeline.world().is_interrupted() => Err(Stop::Input),
+            Pause::Input | Pause::Abandoned => Err(Stop::Interrupt),
+        }
+    }
+
+    pub(crate) fn ended(&self) -> Option<Stop> {
+        self.machine().ending().map(|ending| match ending {
+            Ending::Exit(status) => Stop::Exit(*status),
+            Ending::Fault(fault) => Stop::Fault(fault.clone()),
+        })
+    }
+
+    pub(crate) fn require_history(&self) -> Result<(), Refusal> {
+        if self.timeline.has_history() { Ok(()) } else { Err(Refusal::new("this run keeps no history")) }
+    }
+}

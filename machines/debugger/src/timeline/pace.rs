@@ -1,0 +1,54 @@
+//! How long a slice of running is, and how often to save.
+//!
+//! Both follow the clock, since a tick takes from a nanosecond to seconds. That cannot change a run:
+//! what a machine does never depends on where it paused.
+
+use std::time::Duration;
+
+use corewalk_core::Tick;
+
+/// A step back costs about this much, and so does the wait for Ctrl-C.
+const SLICE: Duration = Duration::from_millis(1);
+const FIRST_SLICE_TICKS: Tick = 1024;
+/// Running gets at least this many times the time that saving takes.
+const RUN_TO_SAVE_RATIO: u32 = 16;
+/// What a saved byte costs beyond the call that saves it, as a copy on write or a fresh page of memory.
+const NANOSECONDS_PER_BYTE: f64 = 0.5;
+
+pub struct Pace {
+    slice_ticks: Tick,
+    /// The ticks and time of the slice being measured, which may take many runs when stops are frequent.
+    ticks: Tick,
+    time: Duration,
+    /// The running time that the last save has to be paid off with.
+    owed: Duration,
+}
+
+impl Pace {
+    pub fn new() -> Self {
+        Self { slice_ticks: FIRST_SLICE_TICKS, ticks: 0, time: Duration::ZERO, owed: Duration::ZERO }
+    }
+
+    pub fn slice_ticks(&self) -> Tick {
+        self.slice_ticks
+    }
+
+    /// Takes note of a run, and says whether a save is due.
+    pub fn ran(&mut self, ticks: Tick, time: Duration) -> bool {
+        self.ticks += ticks;
+        self.time += time;
+        self.owed = self.owed.saturating_sub(time);
+        if self.ticks < self.slice_ticks && self.time < SLICE {
+            return false;
+        }
+        let fitting = self.ticks as f64 * SLICE.as_secs_f64() / self.time.as_secs_f64();
+        self.slice_ticks = (fitting as Tick).clamp(1, self.slice_ticks * 4);
+        (self.ticks, self.time) = (0, Duration::ZERO);
+        self.owed.is_zero()
+    }
+
+    pub fn saved(&mut self, time: Duration, bytes: usize) {
+        let hidden = Duration::from_nanos((bytes as f64 * NANOSECONDS_PER_BYTE) as u64);
+        self.owed = (time + hidden) * RUN_TO_SAVE_RATIO;
+    }
+}

@@ -1,0 +1,95 @@
+//! Everything that has appeared on the console, addressed by offset so that any tick can see its part.
+
+use corewalk_core::Stream;
+
+/// Past this many bytes, the older half is forgotten.
+const MAX_BYTES: usize = 64 << 20;
+
+/// Who put a piece of text on the console.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Voice {
+    Program(Stream),
+    /// The echo of console input.
+    User,
+}
+
+#[derive(Default)]
+pub struct Transcript {
+    /// The offset of `bytes[0]`.
+    forgotten: u64,
+    bytes: Vec<u8>,
+    /// The offset at which each change of voice happens.
+    turns: Vec<(u64, Voice)>,
+}
+
+impl Transcript {
+    pub fn end(&self) -> u64 {
+        self.forgotten + self.bytes.len() as u64
+    }
+
+    pub fn forgotten(&self) -> u64 {
+        self.forgotten
+    }
+
+    pub fn push(&mut self, voice: Voice, bytes: &[u8]) {
+        if self.turns.last().is_none_or(|&(_, last)| last != voice) {
+            self.turns.push((self.end(), voice));
+        }
+        self.bytes.extend_from_slice(bytes);
+        if self.bytes.len() + size_of_val(self.turns.as_slice()) > MAX_BYTES {
+            let half = self.bytes.len() / 2;
+            self.bytes.drain(..half);
+            self.forgotten += half as u64;
+            self.turns.drain(..self.turn_at(self.forgotten));
+        }
+    }
+
+    pub fn truncate(&mut self, end: u64) {
+        self.forgotten = self.forgotten.min(end);
+        self.bytes.truncate((end - self.forgotten) as usize);
+        self.turns.truncate(self.turns.partition_point(|&(start, _)| start < end));
+    }
+
+    /// What is remembered of `start..end`, in pieces of one voice each.
+    pub fn pieces(&self, start: u64, end: u64) -> impl Iterator<Item = (Voice, &[u8])> {
+        let index =
+            move |offset: u64| (offset.clamp(start, end).max(self.forgotten) - self.forgotten) as usize;
+        (self.turn_at(start)..self.turns.len()).map_while(move |turn| {
+            let (from, voice) = self.turns[turn];
+            let to = self.turns.get(turn + 1).map_or(self.end(), |next| next.0);
+            (from < end).then(|| (voice, &self.bytes[index(from)..index(to)]))
+        })
+    }
+
+    fn turn_at(&self, offset: u64) -> usize {
+        self.turns.partition_point(|&(start, _)| start <= offset).saturating_sub(1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const OUTPUT: Voice = Voice::Program(Stream::Output);
+
+    #[test]
+    fn any_stretch_comes_back_with_its_voices() {
+        let mut transcript = Transcript::default();
+        for (voice, text) in [(OUTPUT, "na"), (OUTPUT, "me? "), (Voice::User, "Al\n"), (OUTPUT, "hi")] {
+            transcript.push(voice, text.as_bytes());
+        }
+        let pieces: Vec<_> = transcript.pieces(2, 8).collect();
+        assert_eq!(pieces, [(OUTPUT, &b"me? "[..]), (Voice::User, b"Al")]);
+        transcript.truncate(6);
+        assert_eq!(transcript.pieces(0, 6).collect::<Vec<_>>(), [(OUTPUT, &b"name? "[..])]);
+    }
+
+    #[test]
+    fn endless_output_forgets_its_start() {
+        let mut transcript = Transcript::default();
+        (0..70).for_each(|_| transcript.push(OUTPUT, &vec![b'x'; 1 << 20]));
+        let kept: usize = transcript.pieces(0, transcript.end()).map(|(_, bytes)| bytes.len()).sum();
+        assert!(kept <= MAX_BYTES && kept as u64 + transcript.forgotten() == 70 << 20);
+        assert!(transcript.pieces(0, 10).all(|(_, bytes)| bytes.is_empty()));
+    }
+}
