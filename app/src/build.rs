@@ -1,0 +1,31 @@
+//! `corewalk build`.
+
+use std::io::IsTerminal;
+
+use crate::cli::{BuildArguments, Emit, Options, ProgramArguments};
+use crate::failure::Failure;
+use crate::{program, world};
+
+pub fn build(arguments: &BuildArguments, options: &Options) -> Result<i32, Failure> {
+    let files = ProgramArguments { files: arguments.files.clone(), arguments: Vec::new() };
+    let program = program::from_files(&files, options)?;
+    let built = (program.target.build)(&program.launch, arguments.emit.into())?;
+    match &arguments.output {
+        Some(path) if arguments.files.iter().any(|source| same_file(source, path)) => {
+            return Err(Failure::Unusable(format!(
+                "{} is the source; give another name to -o",
+                path.display()
+            )));
+        }
+        Some(path) => std::fs::write(path, built).map_err(|error| Failure::file("write", path, error))?,
+        None if matches!(arguments.emit, Emit::Image) && std::io::stdout().is_terminal() => {
+            return Err(Failure::Unusable("an image is binary; save it with -o".into()));
+        }
+        None => world::print(&built)?,
+    }
+    Ok(0)
+}
+
+fn same_file(a: &std::path::Path, b: &std::path::Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}

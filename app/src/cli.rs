@@ -1,0 +1,192 @@
+//! The command line, and its help.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use corewalk_core::Stage;
+use corewalk_debugger::Settings;
+use corewalk_parsers::command::{number, size};
+
+use crate::targets::TARGETS;
+
+const EXAMPLES: &str = "\
+Examples:
+  corewalk demo primes                  Open a built-in program in the workbench
+  corewalk payroll.bal                  Open your own; press ? there for the keys
+  corewalk run payroll.bal < cards.txt  Run it to the end
+  corewalk debug payroll.bal -e 'break 20' -e continue -e reverse-step
+
+Exit status: 0 for a normal end, 1 for a fault in the program or a limit reached, 2 for a wrong call or an \
+unusable file. A program that sets its own status passes it on.";
+
+/// A retro-computing workbench that debugs programs forward and backward.
+///
+/// With a file and no command, it opens the workbench, stopped before the first statement. With neither, it
+/// offers the demos.
+#[derive(Parser)]
+#[command(name = "corewalk", version, after_help = EXAMPLES, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub action: Option<Action>,
+    #[command(flatten)]
+    pub program: ProgramArguments,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Run a program to its end, with standard input and output as its console
+    Run(ProgramArguments),
+    /// Debug without the screen, from a prompt or a script
+    ///
+    /// With -x or -e it runs those commands and exits, and the program's console reads --input or else
+    /// standard input. Otherwise the commands come from standard input, and `type` feeds the console.
+    /// With no file, --machine gives a bare machine. The command `help` lists the others.
+    Debug(DebugArguments),
+    /// Work at a language's own prompt
+    Repl {
+        #[arg(value_parser = target_names(true), ignore_case = true)]
+        language: String,
+    },
+    /// Show or save a stage of a program's translation
+    Build(BuildArguments),
+    /// List the built-in programs, or open one
+    Demo(DemoArguments),
+}
+
+#[derive(Args)]
+pub struct ProgramArguments {
+    /// The program. An assembler takes several source files
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Arguments for the program
+    #[arg(value_name = "ARGS", last = true)]
+    pub arguments: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct DebugArguments {
+    #[command(flatten)]
+    pub program: ProgramArguments,
+    /// Run the commands in this file
+    #[arg(short = 'x', long, value_name = "SCRIPT")]
+    pub script: Option<PathBuf>,
+    /// Run this command, after any script; may be repeated
+    #[arg(short = 'e', long = "execute", value_name = "COMMAND", allow_hyphen_values = true)]
+    pub commands: Vec<String>,
+    /// Answer each command with one JSON object on one line
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct BuildArguments {
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// The stage to give
+    #[arg(long, value_enum, default_value_t = Emit::Listing)]
+    pub emit: Emit,
+    /// Save it here instead of printing it
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Emit {
+    /// A compiler's intermediate language
+    Il,
+    /// The assembler source that a compiler generates
+    Asm,
+    /// Addresses and code beside the source
+    Listing,
+    /// Memory as it is loaded
+    Image,
+}
+
+impl From<Emit> for Stage {
+    fn from(emit: Emit) -> Self {
+        match emit {
+            Emit::Il => Self::Il,
+            Emit::Asm => Self::Asm,
+            Emit::Listing => Self::Listing,
+            Emit::Image => Self::Image,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct DemoArguments {
+    pub name: Option<String>,
+    /// Run it instead of opening the workbench
+    #[arg(long, requires = "name")]
+    pub run: bool,
+    /// Print its source instead
+    #[arg(long, requires = "name", conflicts_with = "run")]
+    pub source: bool,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    /// The target, where the file's extension or content does not tell
+    #[arg(global = true, short, long, value_name = "TARGET", value_parser = target_names(false), ignore_case = true)]
+    pub machine: Option<String>,
+    /// Read the console's input from this file
+    #[arg(global = true, long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Stop after this many instructions or statements
+    #[arg(global = true, long, value_name = "N", value_parser = number)]
+    pub max_ticks: Option<u64>,
+    /// The most memory that the program's data may take, such as 64M
+    #[arg(global = true, long, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<u64>,
+    /// The memory that checkpoints for going back may take
+    #[arg(global = true, long, value_name = "SIZE", value_parser = size, default_value = "256M")]
+    pub history: u64,
+    /// Refuse the program all files, processes and environment variables
+    #[arg(global = true, long)]
+    pub sandbox: bool,
+    /// Report ticks, time and ticks a second on standard error
+    #[arg(global = true, long)]
+    pub stats: bool,
+    /// The size of emulated memory, in bytes or words, such as 64K
+    #[arg(global = true, long, value_name = "SIZE", value_parser = size)]
+    pub core: Option<u64>,
+    /// Leave out the built-in supervisor or monitor
+    #[arg(global = true, long)]
+    pub bare: bool,
+    /// Accept only what the original processor accepts
+    #[arg(global = true, long)]
+    pub strict: bool,
+    /// The ABC workspace to use
+    #[arg(global = true, long, value_name = "FOLDER")]
+    pub workspace: Option<PathBuf>,
+    /// The workbench's colours: a built-in theme's name, or a TOML file
+    #[arg(global = true, long, value_name = "NAME")]
+    pub theme: Option<String>,
+}
+
+impl Options {
+    pub fn debugger_settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.history = Some(usize::try_from(self.history).unwrap_or(usize::MAX));
+        settings.max_ticks = self.max_ticks;
+        settings
+    }
+}
+
+fn target_names(only_with_prompt: bool) -> PossibleValuesParser {
+    TARGETS.iter().filter(|target| target.has_prompt || !only_with_prompt).map(|target| target.name).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        super::Cli::command().debug_assert();
+    }
+}

@@ -1,0 +1,79 @@
+//! `corewalk run` and `corewalk repl`: a program, or a language's prompt, on standard input and output.
+
+use std::io::IsTerminal;
+use std::time::Instant;
+
+use corewalk_debugger::text::{grouped, printable};
+use corewalk_debugger::{Body, Command, Debugger, Stop};
+use corewalk_parsers::command::{Direction, Motion};
+
+use crate::cli::{Options, ProgramArguments};
+use crate::failure::{FAULT_STATUS, Failure};
+use crate::program::{self, Program};
+use crate::targets;
+use crate::world::{Input, Interrupt, LineEditor, LiveWorld, Output, complain};
+
+/// What a shell reports for a process that Ctrl-C ended.
+pub const INTERRUPTED_STATUS: i32 = 130;
+
+pub fn run_files(arguments: &ProgramArguments, options: &Options) -> Result<i32, Failure> {
+    if arguments.files.is_empty() {
+        return Err(Failure::Unusable("give the file to run: corewalk run FILE".into()));
+    }
+    run(program::from_files(arguments, options)?, options)
+}
+
+pub fn run(program: Program, options: &Options) -> Result<i32, Failure> {
+    drive(program, Input::file_or_standard(options)?, options)
+}
+
+pub fn repl(language: &str, options: &Options) -> Result<i32, Failure> {
+    let target = targets::named(language)
+        .ok_or_else(|| Failure::Unusable(format!("no target is called {language}")))?;
+    let input =
+        if options.input.is_none() && std::io::stdin().is_terminal() && std::io::stdout().is_terminal() {
+            Input::Editor(Box::new(LineEditor::new(target.name)?))
+        } else {
+            Input::file_or_standard(options)?
+        };
+    drive(Program::new(target, Vec::new(), options), input, options)
+}
+
+fn drive(program: Program, input: Input, options: &Options) -> Result<i32, Failure> {
+    let is_prompt = program.launch.files.is_empty();
+    let interrupt = Interrupt::on_ctrl_c()?;
+    let output = Output::standard();
+    let output_fault = output.fault();
+    let mut settings = options.debugger_settings();
+    settings.history = None;
+    let mut debugger = program.load(LiveWorld::new(input, output, interrupt.clone(), options), settings)?;
+    let started = Instant::now();
+    let status = loop {
+        let outcome = debugger.execute(&Command::Move(Direction::Forward, Motion::Continue), &mut |_| {});
+        let Ok(Body::Moved { stop, summary, .. }) = outcome.map(|reply| reply.body) else {
+            break FAULT_STATUS.into();
+        };
+        match stop {
+            _ if output_fault.has_happened() => break 0,
+            Stop::Exit(status) => break status,
+            Stop::Interrupt if is_prompt && debugger.interrupt_prompt().is_ok() => interrupt.clear(),
+            Stop::Interrupt => break INTERRUPTED_STATUS,
+            _ => {
+                complain(&printable(&summary));
+                break FAULT_STATUS.into();
+            }
+        }
+    };
+    finish(debugger, started, options)?;
+    output_fault.check().map(|()| status)
+}
+
+/// Reports `--stats`, and lets the machine store what outlives the run.
+pub fn finish(debugger: Debugger, started: Instant, options: &Options) -> Result<(), Failure> {
+    if options.stats {
+        let (ticks, seconds) = (debugger.tick(), started.elapsed().as_secs_f64());
+        let rate = grouped((ticks as f64 / seconds) as u64);
+        complain(&format!("{} ticks in {seconds:.3} s, {rate} ticks a second", grouped(ticks)));
+    }
+    debugger.close().map_err(|refusal| Failure::Unusable(refusal.0))
+}

@@ -1,0 +1,15 @@
+//! The list of targets. A new one is a crate and a line here.
+
+use corewalk_core::Target;
+
+pub static TARGETS: &[&Target] = &[
+    // A file with no known extension goes to the first that recognises it.
+    &corewalk_pdp10::TARGET,
+    &corewalk_s360::TARGET,
+    &corewalk_abc::TARGET,
+    &corewalk_ici::TARGET,
+];
+
+pub fn named(name: &str) -> Option<&'static Target> {
+    TARGETS.iter().copied().find(|target| target.name.eq_ignore_ascii_case(name))
+}
