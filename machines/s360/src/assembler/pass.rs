@@ -1,0 +1,235 @@
+//! One pass over the statements. It reports every fault that it meets, and goes on.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use corewalk_parsers::bal::{self, Field};
+use corewalk_parsers::{Diagnostic, SourceFile, Span};
+
+use super::expand::Line;
+use super::layout::{Definition, Layout, Role, Section, Value};
+use super::literal::Pool;
+use super::using::Using;
+use crate::isa;
+use crate::processor::MAX_STORAGE;
+
+/// With ORG a short program can fill the same storage again and again, so the total is limited too.
+const MAX_GENERATED: u64 = 2 * MAX_STORAGE as u64;
+const SECTION_BOUNDARY: u32 = 8;
+
+/// The message of a fault, whose place the caller knows.
+pub(super) type Checked<T = ()> = Result<T, String>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Content {
+    /// With the bases that are in force there.
+    Instruction(Rc<[Using]>),
+    Data,
+    /// `used_at` is the first statement that uses it.
+    Literal {
+        text: String,
+        used_at: usize,
+    },
+    /// Storage that is set aside, or the value of an equate.
+    Nothing,
+}
+
+/// What a statement puts at one place.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    pub statement: usize,
+    pub place: Value,
+    pub length: u32,
+    pub bytes: Vec<u8>,
+    pub content: Content,
+}
+
+#[derive(Default)]
+pub(super) struct Output {
+    pub pieces: Vec<Piece>,
+    pub entry: Option<Value>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub(super) struct Pass<'a> {
+    source: &'a Arc<SourceFile>,
+    /// What the pass before found.
+    pub known: &'a Layout,
+    pub layout: Layout,
+    pub output: Output,
+    pub origin: u32,
+    /// `None` until the first section opens.
+    pub section: Option<usize>,
+    /// The index and the operation field of the current statement.
+    pub statement: (usize, Span),
+    /// What `*` and `L'*` stand for, where that is not simply the location counter.
+    pub star: Option<(Value, u32)>,
+    pub usings: Rc<[Using]>,
+    pub pushed_usings: Vec<Rc<[Using]>>,
+    pub pool: Pool,
+    generated: u64,
+}
+
+impl<'a> Pass<'a> {
+    pub fn new(source: &'a Arc<SourceFile>, known: &'a Layout, origin: u32) -> Self {
+        Self {
+            source,
+            known,
+            layout: Layout::default(),
+            output: Output::default(),
+            origin,
+            section: None,
+            statement: (0, Span::default()),
+            star: None,
+            usings: Rc::new([]),
+            pushed_usings: Vec::new(),
+            pool: Pool::default(),
+            generated: 0,
+        }
+    }
+
+    pub fn run(mut self, lines: &[Line]) -> (Layout, Output) {
+        for (index, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_macro_call) {
+            (self.statement, self.star) = ((index, line.operation_span), None);
+            let outcome = match isa::by_mnemonic(&line.operation) {
+                Some((definition, implied)) => self.instruction(line, definition, implied),
+                None => self.directive(line),
+            };
+            self.check(line.operation_span, outcome);
+        }
+        if let Some(first) = self.layout.sections.iter().position(|section| !section.is_dummy) {
+            self.section = Some(first);
+            self.layout.sections[first].location = self.layout.sections[first].length;
+            self.place_literals();
+        }
+        self.place_sections();
+        (self.layout, self.output)
+    }
+
+    fn place_sections(&mut self) {
+        let mut end = self.origin;
+        for section in self.layout.sections.iter_mut().filter(|section| !section.is_dummy) {
+            section.origin = end.min(MAX_STORAGE).next_multiple_of(SECTION_BOUNDARY);
+            end = section.origin + section.length;
+        }
+        if end > MAX_STORAGE {
+            self.report(self.statement.1, "the program does not fit in 16 MiB");
+        }
+    }
+
+    pub fn report(&mut self, span: Span, message: impl Into<String>) {
+        self.output.diagnostics.push(Diagnostic::error(message).at(self.source, span));
+    }
+
+    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
+        self.output.diagnostics.push(Diagnostic::warning(message).at(self.source, span));
+    }
+
+    /// Reports a failure at `span`.
+    pub fn check<T>(&mut self, span: Span, outcome: Checked<T>) -> Option<T> {
+        outcome.map_err(|message| self.report(span, message)).ok()
+    }
+
+    /// Works on one operand, and reports a failure there.
+    pub fn with_operand<T>(
+        &mut self,
+        operand: &Field,
+        work: impl FnOnce(&mut Self, &str) -> Checked<T>,
+    ) -> Option<T> {
+        let outcome = work(self, &operand.text);
+        self.check(operand.span, outcome)
+    }
+
+    /// Resumes the section with this name, or starts it. Says whether it is new.
+    pub fn open_section(&mut self, name: &str, is_dummy: bool) -> bool {
+        let sections = &mut self.layout.sections;
+        let found = match self.layout.symbols.get(name) {
+            Some(symbol) => symbol.value.section,
+            None if name.is_empty() => {
+                sections.iter().position(|s| s.name.is_empty() && s.is_dummy == is_dummy)
+            }
+            None => None,
+        };
+        let is_wanted = |section: &Section| section.name == name && section.is_dummy == is_dummy;
+        let found = found.filter(|&index| sections.get(index).is_some_and(is_wanted));
+        self.section = Some(found.unwrap_or(sections.len()));
+        if found.is_none() {
+            sections.push(Section { name: name.to_owned(), is_dummy, ..Section::default() });
+        }
+        found.is_none()
+    }
+
+    /// The location counter. Asking for it outside any section opens the unnamed one.
+    pub fn location(&mut self) -> Value {
+        Value { offset: self.current_section().location as i32, section: self.section }
+    }
+
+    pub fn current_section(&mut self) -> &mut Section {
+        if self.section.is_none() {
+            self.open_section("", false);
+        }
+        &mut self.layout.sections[self.section.unwrap_or_default()]
+    }
+
+    pub fn move_to(&mut self, location: u64) -> Checked {
+        let location = u32::try_from(location).ok().filter(|&location| location <= MAX_STORAGE);
+        let section = self.current_section();
+        section.location = location.ok_or("this would make the section longer than 16 MiB")?;
+        section.length = section.length.max(section.location);
+        Ok(())
+    }
+
+    pub fn align(&mut self, boundary: u32) -> Checked<Value> {
+        let aligned = self.current_section().location.next_multiple_of(boundary);
+        self.move_to(aligned.into())?;
+        Ok(self.location())
+    }
+
+    /// Refuses bytes, before they are made, that cannot fit.
+    pub fn check_room(&mut self, length: u64) -> Checked {
+        let location = self.current_section().location;
+        if length + u64::from(location) > MAX_STORAGE.into() || length + self.generated > MAX_GENERATED {
+            return Err("this would make the program longer than 16 MiB".into());
+        }
+        Ok(())
+    }
+
+    /// Advances by `length`, over `bytes` unless there are none.
+    pub fn emit(&mut self, length: u64, bytes: Vec<u8>, content: Content) -> Checked {
+        let place = self.location();
+        self.move_to(place.offset as u64 + length)?;
+        self.generated += bytes.len() as u64;
+        self.output.pieces.push(Piece {
+            statement: self.statement.0,
+            place,
+            length: length as u32,
+            bytes,
+            content,
+        });
+        Ok(())
+    }
+
+    /// Defines a statement's name, if it has one.
+    pub fn define(&mut self, name: Option<&Field>, value: Value, length: u32, role: Role) {
+        // A name that starts with a point is a sequence symbol, which only macros use.
+        let Some(field) = name.filter(|field| !field.text.starts_with('.')) else { return };
+        let name = field.text.to_ascii_uppercase();
+        if !bal::is_symbol(&name) {
+            let rule = "a name is a letter and up to 62 more letters and digits";
+            return self.report(field.span, format!("`{}` cannot be a name: {rule}", field.text));
+        }
+        if let Some(first) = self.layout.symbols.get(&name) {
+            let line = self.source.line_of(first.span.start);
+            return self.report(field.span, format!("{name} is already defined, on line {line}"));
+        }
+        self.layout.symbols.insert(name, Definition { value, length, role, span: field.span });
+    }
+
+    /// Defines a statement's name, if it has one, as the location counter.
+    pub fn define_here(&mut self, name: Option<&Field>) {
+        if name.is_some() {
+            let location = self.location();
+            self.define(name, location, 1, Role::Label);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Base registers: USING and DROP, and turning an address into a base and a displacement.
+
+use corewalk_parsers::bal::{self, Expr};
+
+use super::expand::Line;
+use super::layout::Value;
+use super::pass::{Checked, Pass};
+
+const MAX_DISPLACEMENT: i32 = 4095;
+
+/// A promise that a register holds an address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Using {
+    pub register: u8,
+    pub base: Value,
+}
+
+/// The register that reaches `place` with the least displacement, and that displacement.
+pub(super) fn best_base(usings: &[Using], place: Value) -> Option<(u8, i32)> {
+    let zero = Using { register: 0, base: Value::absolute(0) };
+    let candidates = usings.iter().chain([&zero]).filter(|using| using.base.section == place.section);
+    candidates
+        .filter_map(|using| Some((using.register, place.offset.checked_sub(using.base.offset)?)))
+        .filter(|(_, displacement)| (0..=MAX_DISPLACEMENT).contains(displacement))
+        .min_by_key(|&(register, displacement)| (displacement, std::cmp::Reverse(register)))
+}
+
+impl Pass<'_> {
+    pub fn using(&mut self, line: &Line) -> Checked {
+        let [place, registers @ ..] = &line.operands[..] else { return Err(USING_FORM.into()) };
+        if registers.is_empty() {
+            return Err(USING_FORM.into());
+        }
+        let Some(mut base) = self.with_operand(place, |pass, text| pass.value(&bal::expression(text)?))
+        else {
+            return Ok(());
+        };
+        for operand in registers {
+            if let Some(register) = self.with_operand(operand, Self::register_in) {
+                let others = self.usings.iter().copied().filter(|using| using.register != register);
+                self.usings = others.chain([Using { register, base }]).collect();
+            }
+            base.offset = base.offset.saturating_add(MAX_DISPLACEMENT + 1);
+        }
+        Ok(())
+    }
+
+    /// With no operands, it drops every register.
+    pub fn drop_bases(&mut self, line: &Line) {
+        if line.operands.iter().all(|operand| operand.text.is_empty()) {
+            self.usings = [].into();
+        }
+        for operand in line.operands.iter().filter(|operand| !operand.text.is_empty()) {
+            let Some(register) = self.with_operand(operand, Self::register_in) else { continue };
+            if self.usings.iter().all(|using| using.register != register) {
+                self.warn(operand.span, format!("register {register} is not a base register here"));
+            }
+            self.usings = self.usings.iter().copied().filter(|using| using.register != register).collect();
+        }
+    }
+
+    /// The halfword that addresses `place`, which is a displacement if there is a `base`.
+    pub fn base_displacement(&mut self, place: &Expr, base: Option<&Expr>) -> Checked<[u8; 2]> {
+        let (register, displacement) = match base {
+            Some(base) => {
+                (self.register(base)?, self.bounded(place, "a displacement", 0..=MAX_DISPLACEMENT)?)
+            }
+            None => {
+                let place = self.value(place)?;
+                best_base(&self.usings, place).ok_or_else(|| self.unreachable(place))?
+            }
+        };
+        Ok((u16::from(register) << 12 | displacement as u16).to_be_bytes())
+    }
+
+    fn unreachable(&self, place: Value) -> String {
+        if place.section.is_none() {
+            return format!(
+                "a displacement must be from 0 to {MAX_DISPLACEMENT}, and this is {}",
+                place.offset
+            );
+        }
+        let bases = self.usings.iter().filter(|using| using.base.section == place.section);
+        let distances =
+            bases.map(|using| (i64::from(place.offset) - i64::from(using.base.offset), using.register));
+        let reason = match distances.min_by_key(|(distance, _)| distance.abs()) {
+            None => "no USING covers its section".to_owned(),
+            Some((distance @ ..0, register)) => {
+                format!("it is {} bytes before register {register}'s base", -distance)
+            }
+            Some((distance, register)) => {
+                format!(
+                    "it is {distance} bytes past register {register}'s base, and the limit is {MAX_DISPLACEMENT}"
+                )
+            }
+        };
+        format!("no base register reaches this address: {reason}")
+    }
+}
+
+const USING_FORM: &str = "USING takes an address and one or more registers, as in USING *,12";

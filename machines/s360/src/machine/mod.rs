@@ -1,0 +1,218 @@
+//! The processor as a [`Machine`] for the debugger, bare or under the supervisor.
+
+mod hardware;
+mod running;
+mod values;
+mod views;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use corewalk_core::assembly::{self, Watched};
+use corewalk_core::{
+    Checkpoint, Edit, Ending, Expression, Fault, Frame, Hardware, Host, Machine, Meter, Pause, Place,
+    Position, Refusal, Register, Step, Stops, SymbolKind, Tick, Value, Variable, Watch, WatchKind,
+};
+use corewalk_parsers::SourceFile;
+
+use crate::assembler::Program;
+use crate::processor::{Processor, Saved};
+use crate::supervisor;
+use views::RegisterName;
+
+/// Who answers an interruption.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// The built-in supervisor.
+    Supervised,
+    /// A program that was loaded, through its new PSWs.
+    StandAlone,
+    /// Whatever the user deposits. Nothing but a wait ends the run.
+    Empty,
+}
+
+#[derive(Clone)]
+struct End {
+    ending: Ending,
+    /// The instruction that a fault is laid to.
+    address: u32,
+}
+
+pub struct System360 {
+    processor: Processor,
+    program: Program,
+    mode: Mode,
+    end: Option<End>,
+    /// While there are any, the machine runs an instruction at a time.
+    watched_registers: Vec<RegisterName>,
+    catches_faults: bool,
+    handled_fault: Option<Fault>,
+}
+
+impl System360 {
+    pub fn new(processor: Processor, program: Program, mode: Mode) -> Self {
+        let mut machine = Self {
+            processor,
+            program,
+            mode,
+            end: None,
+            watched_registers: Vec::new(),
+            catches_faults: false,
+            handled_fault: None,
+        };
+        machine.set_stops(&Stops::default());
+        machine
+    }
+
+    /// The address of the next instruction, or of the one that failed.
+    fn address(&self) -> u32 {
+        self.end.as_ref().map_or(self.processor.psw().address, |end| end.address)
+    }
+
+    fn deposit(&mut self, address: u64, units: &[u64]) -> Result<(), Refusal> {
+        let bytes: Result<Vec<u8>, _> = units.iter().map(|&unit| u8::try_from(unit)).collect();
+        let bytes = bytes.map_err(|_| Refusal::new("a byte holds at most FF"))?;
+        if u32::try_from(address).is_ok_and(|address| self.processor.deposit(address, &bytes)) {
+            return Ok(());
+        }
+        Err(assembly::no_memory(self, address.max(self.processor.storage().len() as u64)))
+    }
+}
+
+fn watched_bytes(watch: &Watch) -> Option<(WatchKind, Range<usize>)> {
+    match watch.target()? {
+        Watched::Memory { address, length, .. } => {
+            Some((watch.kind, *address as usize..(address + length) as usize))
+        }
+        Watched::Register(_) => None,
+    }
+}
+
+impl Machine for System360 {
+    fn tick(&self) -> Tick {
+        self.processor.ticks()
+    }
+
+    fn run(&mut self, until: Tick, step: Option<Step>, host: &mut dyn Host) -> Pause {
+        self.run_slice(until, step, host)
+    }
+
+    fn ending(&self) -> Option<&Ending> {
+        self.end.as_ref().map(|end| &end.ending)
+    }
+
+    fn checkpoint(&mut self, meter: &Meter) -> Checkpoint {
+        Checkpoint::new((self.processor.save(meter), self.end.clone()))
+    }
+
+    fn restore(&mut self, checkpoint: &Checkpoint) {
+        let (saved, end): &(Saved, Option<End>) = checkpoint.state();
+        self.processor.restore(saved);
+        (self.end, self.handled_fault) = (end.clone(), None);
+    }
+
+    fn apply(&mut self, edit: &Edit) -> Result<(), Refusal> {
+        match edit {
+            Edit::Set { target, value, .. } => self.apply(&assembly::assignment(self, target, value)?),
+            Edit::Register { name, value } => {
+                let register = RegisterName::parse(name)
+                    .ok_or_else(|| Refusal(format!("no register is called {name}")))?;
+                register.write(&mut self.processor, *value)?;
+                // As at the operator's panel, a new PSW or address starts a stopped machine again.
+                if matches!(register, RegisterName::Psw | RegisterName::Pc) {
+                    self.end = None;
+                }
+                Ok(())
+            }
+            Edit::Memory { address, units } => self.deposit(*address, units),
+            Edit::Interrupt => Err(Refusal::new("the S/360 has no prompt to return to")),
+        }
+    }
+
+    fn set_stops(&mut self, stops: &Stops) {
+        let addresses = stops.places.iter().flat_map(|place| self.program.debug_info().addresses_of(place));
+        let addresses = addresses.filter_map(|&address| u32::try_from(address).ok());
+        let exit = (self.mode == Mode::Supervised).then_some(supervisor::RETURN_ADDRESS);
+        self.processor.set_marks(addresses.chain(exit));
+        self.processor.set_watches(stops.watches.iter().filter_map(watched_bytes).collect());
+        let register = |watch: &Watch| match watch.target()? {
+            Watched::Register(name) => RegisterName::parse(name),
+            Watched::Memory { .. } => None,
+        };
+        self.watched_registers = stops.watches.iter().filter_map(register).collect();
+        self.catches_faults = stops.faults;
+    }
+
+    fn resolve(&self, place: &Place) -> Result<Place, Refusal> {
+        assembly::resolve(self, place)
+    }
+
+    fn is_at(&self, place: &Place) -> bool {
+        self.end.is_none() && self.program.debug_info().addresses_of(place).contains(&self.address().into())
+    }
+
+    fn watch(&mut self, target: &str, _frame: usize, kind: WatchKind) -> Result<Watch, Refusal> {
+        assembly::watch(self, target, kind)
+    }
+
+    fn watched_value(&mut self, watch: &Watch) -> Option<String> {
+        assembly::watched_value(self, watch)
+    }
+
+    fn was_read(&self, watch: &Watch) -> bool {
+        watched_bytes(watch)
+            .is_some_and(|bytes| bytes.0 == WatchKind::Read && self.processor.touched().contains(&bytes))
+    }
+
+    fn handled_fault(&self) -> Option<Fault> {
+        self.handled_fault.clone()
+    }
+
+    fn evaluate(&mut self, expression: &mut Expression, _frame: usize) -> Result<Value, Refusal> {
+        assembly::evaluate(self, expression)
+    }
+
+    fn test(&mut self, condition: &mut Expression) -> Result<bool, Refusal> {
+        assembly::test(self, condition)
+    }
+
+    fn check_condition(&self, condition: &str) -> Result<(), Refusal> {
+        assembly::check_condition(self, condition)
+    }
+
+    fn position(&self) -> Position {
+        let (info, address) = (self.program.debug_info(), self.address().into());
+        let has_exited = matches!(self.ending(), Some(Ending::Exit(_)));
+        Position {
+            line: info.line_at(address).filter(|_| !has_exited),
+            starts_line: info.starts_line(address),
+            depth: self.processor.calls().depth(),
+            address: Some(address),
+        }
+    }
+
+    fn sources(&self) -> &[Arc<SourceFile>] {
+        self.program.debug_info().sources()
+    }
+
+    fn registers(&self) -> Vec<Register> {
+        views::registers(&self.processor, &self.program)
+    }
+
+    fn frames(&self, range: Range<usize>) -> Vec<Frame> {
+        (range.start..range.end.min(self.processor.calls().depth() + 1))
+            .map(|frame| self.frame(frame))
+            .collect()
+    }
+
+    fn locals(&self, _frame: usize) -> Vec<Variable> {
+        let mapped = self.program.dummy_names().filter_map(|name| self.symbol(name));
+        let fields = mapped.filter(|symbol| matches!(symbol.kind, SymbolKind::Data(_)));
+        let fields = fields.map(|symbol| Variable { text: self.value_of(&symbol).text, name: symbol.name });
+        assembly::locals(self).into_iter().chain(fields).collect()
+    }
+
+    fn hardware(&self) -> Option<&dyn Hardware> {
+        Some(self)
+    }
+}

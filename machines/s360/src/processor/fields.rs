@@ -1,0 +1,194 @@
+//! Logical operations on fields of up to 256 bytes.
+//!
+//! The architecture works through a field a byte at a time from the left, and programs count on that
+//! when operands overlap. Whole words are used only where the result is the same.
+
+use super::decode::{Decoded, Reg};
+use super::{ADDRESS_MASK, Outcome, Processor};
+
+const TABLE_SIZE: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(super) struct Field {
+    pub address: u32,
+    pub length: u32,
+}
+
+impl Processor {
+    /// The two addresses and the length.
+    #[inline(always)]
+    pub(super) fn operands(&self, op: &Decoded) -> (u32, u32, u32) {
+        (self.based(op), self.second(op), u32::from(op.byte) + 1)
+    }
+
+    #[inline(never)]
+    pub(super) fn move_characters(&mut self, op: &Decoded) -> Outcome {
+        let (to, from, length) = self.operands(op);
+        self.storage.check_read(from, length)?;
+        self.storage.check_store(to, length)?;
+        let (target, source, count) = (to as usize, from as usize, length as usize);
+        let bytes = self.storage.checked_bytes();
+        let wraps = target.max(source) + count > bytes.len();
+        if !wraps && target == source + 1 {
+            let filler = bytes[source];
+            bytes[target..target + count].fill(filler);
+        } else if !wraps && target.wrapping_sub(source) >= count {
+            move_within(bytes, source, target, count);
+        } else {
+            self.combine_bytes(to, from, length, |_, second| second);
+        }
+        Ok(())
+    }
+
+    /// MVN and MVZ.
+    #[inline(never)]
+    pub(super) fn move_bits(&mut self, op: &Decoded, mask: u8) -> Outcome {
+        let mask = u32::from_ne_bytes([mask; 4]);
+        self.combine(op, |first, second| first & !mask | second & mask).map(drop)
+    }
+
+    /// NC, OC and XC: condition code 0 if the result is all zeros, else 1.
+    #[inline(never)]
+    pub(super) fn combine_logically(&mut self, op: &Decoded, combine: impl Fn(u32, u32) -> u32) -> Outcome {
+        self.state.psw.cc = u8::from(self.combine(op, combine)?);
+        Ok(())
+    }
+
+    /// Applies a bitwise function, and says whether any bit of the result is a one.
+    #[inline(always)]
+    fn combine(&mut self, op: &Decoded, combine: impl Fn(u32, u32) -> u32) -> Outcome<bool> {
+        let (to, from, length) = self.operands(op);
+        self.storage.check_read(from, length)?;
+        self.storage.check_update(to, length)?;
+        let (target, source) = (to as usize, from as usize);
+        let bytes = self.storage.checked_bytes();
+        let (mut done, mut ones) = (0, 0);
+        let wraps = target.max(source) + length as usize > bytes.len();
+        if !wraps && !(1..4).contains(&target.wrapping_sub(source)) {
+            while done + 4 <= length as usize {
+                let [first, second] = [target, source].map(|at| u32::from_ne_bytes(chunk(bytes, at + done)));
+                let word = combine(first, second);
+                bytes[target + done..][..4].copy_from_slice(&word.to_ne_bytes());
+                (done, ones) = (done + 4, ones | word);
+            }
+        }
+        let done = done as u32;
+        let on_bytes = |first: u8, second: u8| combine(first.into(), second.into()) as u8;
+        Ok(self.combine_bytes(to + done, from + done, length - done, on_bytes) | (ones != 0))
+    }
+
+    #[inline(always)]
+    fn combine_bytes(&mut self, to: u32, from: u32, length: u32, combine: impl Fn(u8, u8) -> u8) -> bool {
+        let mut ones = 0;
+        for offset in 0..length {
+            let byte = combine(self.storage.byte(to + offset), self.storage.byte(from + offset));
+            self.storage.set_byte(to + offset, byte);
+            ones |= byte;
+        }
+        ones != 0
+    }
+
+    #[inline(never)]
+    pub(super) fn compare_characters(&mut self, op: &Decoded) -> Outcome {
+        let (first, second, length) = self.operands(op);
+        self.storage.check_read(first, length)?;
+        self.storage.check_read(second, length)?;
+        // The first eight bytes nearly always settle it.
+        let head = |at| self.storage.plain(at, 8).map(|bytes| u64::from_be_bytes(chunk(bytes, 0)));
+        if let (Some(a), Some(b)) = (head(first), head(second))
+            && (a != b || length <= 8)
+        {
+            let excess = 8 * 8u32.saturating_sub(length);
+            self.compare(a >> excess, b >> excess);
+            return Ok(());
+        }
+        let mut pairs = (0..length).map(|at| (self.storage.byte(first + at), self.storage.byte(second + at)));
+        let (a, b) = pairs.find(|(a, b)| a != b).unwrap_or_default();
+        self.compare(a, b);
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn translate(&mut self, op: &Decoded) -> Outcome {
+        let (field, table, length) = self.operands(op);
+        self.storage.check_update(field, length)?;
+        let is_plain = self.storage.plain(table, TABLE_SIZE).is_some();
+        let ranges = [field as usize..(field + length) as usize, table as usize..table as usize + TABLE_SIZE];
+        if is_plain && let Ok([field, table]) = self.storage.checked_bytes().get_disjoint_mut(ranges) {
+            let table = &table[..TABLE_SIZE];
+            field.iter_mut().for_each(|byte| *byte = table[usize::from(*byte)]);
+            return Ok(());
+        }
+        // Only the entries that are used need exist.
+        let entry = |processor: &Self, at| (table + u32::from(processor.storage.byte(at))) & ADDRESS_MASK;
+        for at in field..field + length {
+            self.storage.check_read(entry(self, at), 1)?;
+        }
+        for at in field..field + length {
+            self.storage.set_byte(at, self.storage.byte(entry(self, at)));
+        }
+        Ok(())
+    }
+
+    /// Condition code 0 if every entry is zero, 1 if one before the last is not, and 2 if only the last.
+    #[inline(never)]
+    pub(super) fn translate_and_test(&mut self, op: &Decoded) -> Outcome {
+        let (field, table, length) = self.operands(op);
+        let Some((offset, entry)) = self.first_entry(field, table, length)? else {
+            self.state.psw.cc = 0;
+            return Ok(());
+        };
+        self.mark_address(field + offset);
+        self.state.general[Reg::R2] = self.state.general[Reg::R2] & !0xFF | u32::from(entry);
+        self.state.psw.cc = if offset + 1 == length { 2 } else { 1 };
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn first_entry(&mut self, field: u32, table: u32, length: u32) -> Outcome<Option<(u32, u8)>> {
+        if let (Some(field), Some(table)) =
+            (self.storage.plain(field, length as usize), self.storage.plain(table, TABLE_SIZE))
+        {
+            return Ok((0..)
+                .zip(field.iter().map(|&byte| table[usize::from(byte)]))
+                .find(|found| found.1 != 0));
+        }
+        for offset in 0..length {
+            let [byte] = self.storage.load((field + offset) & ADDRESS_MASK)?;
+            let [entry] = self.storage.load((table + u32::from(byte)) & ADDRESS_MASK)?;
+            if entry != 0 {
+                return Ok(Some((offset, entry)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Puts an address in register 1 and keeps its top byte, as TRT and EDMK do.
+    #[inline]
+    pub(super) fn mark_address(&mut self, address: u32) {
+        self.state.general[Reg::R1] = self.state.general[Reg::R1] & !ADDRESS_MASK | address & ADDRESS_MASK;
+    }
+}
+
+#[inline(always)]
+fn chunk<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    let mut chunk = [0; N];
+    chunk.copy_from_slice(&bytes[at..at + N]);
+    chunk
+}
+
+/// Most fields are short, and two overlapping loads move those sooner than a call of `memmove` does.
+#[inline(always)]
+fn move_within(bytes: &mut [u8], from: usize, to: usize, count: usize) {
+    #[inline(always)]
+    fn by_ends<const N: usize>(bytes: &mut [u8], from: usize, to: usize, count: usize) {
+        let (head, tail) = (chunk::<N>(bytes, from), chunk::<N>(bytes, from + count - N));
+        bytes[to..to + N].copy_from_slice(&head);
+        bytes[to + count - N..to + count].copy_from_slice(&tail);
+    }
+    match count {
+        8..=16 => by_ends::<8>(bytes, from, to, count),
+        4..8 => by_ends::<4>(bytes, from, to, count),
+        _ => bytes.copy_within(from..from + count, to),
+    }
+}

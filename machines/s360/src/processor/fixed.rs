@@ -1,0 +1,163 @@
+//! Fixed-point and logical operations on registers and single bytes.
+
+use super::decode::{Decoded, Reg};
+use super::{Exception, Outcome, Processor};
+
+impl Processor {
+    /// Condition code 0 for zero, 1 for negative, 2 for positive and 3 for overflow.
+    #[inline(always)]
+    pub(super) fn load_signed(&mut self, register: Reg, (value, overflowed): (i32, bool)) -> Outcome {
+        self.state.general[register] = value as u32;
+        if overflowed {
+            return self.overflow(Exception::FixedOverflow);
+        }
+        self.compare(value, 0);
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn overflow(&mut self, exception: Exception) -> Outcome {
+        self.state.psw.cc = 3;
+        self.signal(exception)
+    }
+
+    /// Condition code 0 for all zeros, else 1.
+    #[inline(always)]
+    pub(super) fn load_bits(&mut self, register: Reg, value: u32) {
+        self.state.general[register] = value;
+        self.state.psw.cc = u8::from(value != 0);
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, register: Reg, value: u32) -> Outcome {
+        self.load_signed(register, (self.state.general[register] as i32).overflowing_add(value as i32))
+    }
+
+    #[inline(always)]
+    pub(super) fn subtract(&mut self, register: Reg, value: u32) -> Outcome {
+        self.load_signed(register, (self.state.general[register] as i32).overflowing_sub(value as i32))
+    }
+
+    /// A carry adds 2 to the condition code.
+    #[inline(always)]
+    pub(super) fn add_logical(&mut self, register: Reg, value: u32) {
+        let (sum, carried) = self.state.general[register].overflowing_add(value);
+        self.load_bits(register, sum);
+        self.state.psw.cc |= u8::from(carried) << 1;
+    }
+
+    #[inline(always)]
+    pub(super) fn subtract_logical(&mut self, register: Reg, value: u32) {
+        let (difference, borrowed) = self.state.general[register].overflowing_sub(value);
+        self.load_bits(register, difference);
+        self.state.psw.cc |= u8::from(!borrowed) << 1;
+    }
+
+    #[inline(always)]
+    pub(super) fn pair(&self, even: Reg) -> u64 {
+        u64::from(self.state.general[even]) << 32 | u64::from(self.state.general[even.odd()])
+    }
+
+    #[inline(always)]
+    pub(super) fn set_pair(&mut self, even: Reg, value: u64) {
+        self.state.general[even] = (value >> 32) as u32;
+        self.state.general[even.odd()] = value as u32;
+    }
+
+    #[inline(always)]
+    pub(super) fn multiply(&mut self, even: Reg, value: u32) {
+        let product = i64::from(self.state.general[even.odd()] as i32) * i64::from(value as i32);
+        self.set_pair(even, product as u64);
+    }
+
+    #[inline]
+    pub(super) fn divide(&mut self, even: Reg, value: u32) -> Outcome {
+        let (dividend, divisor) = (self.pair(even) as i64, i64::from(value as i32));
+        let quotient = dividend.checked_div(divisor).and_then(|quotient| i32::try_from(quotient).ok());
+        let quotient = quotient.ok_or(Exception::FixedDivide)?;
+        self.state.general[even] = (dividend - i64::from(quotient) * divisor) as u32;
+        self.state.general[even.odd()] = quotient as u32;
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn shift_left_single(&mut self, register: Reg, count: u32) -> Outcome {
+        let (value, overflowed) = shift_left(i64::from(self.state.general[register]) << 32, count);
+        self.load_signed(register, ((value >> 32) as i32, overflowed))
+    }
+
+    pub(super) fn shift_left_double(&mut self, even: Reg, count: u32) -> Outcome {
+        let (value, overflowed) = shift_left(self.pair(even) as i64, count);
+        self.set_pair(even, value as u64);
+        self.compare(value, 0);
+        if overflowed { self.overflow(Exception::FixedOverflow) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(super) fn shift_right_double(&mut self, even: Reg, count: u32) {
+        let value = self.pair(even) as i64 >> count;
+        self.set_pair(even, value as u64);
+        self.compare(value, 0);
+    }
+
+    #[inline(never)]
+    pub(super) fn load_multiple(&mut self, op: &Decoded) -> Outcome {
+        let (address, mut words) = (self.based(op), [[0; 4]; 16]);
+        let words = &mut words[..register_count(op)];
+        self.storage.check_alignment(address, 4)?;
+        self.storage.read(address, words.as_flattened_mut())?;
+        for (number, word) in (op.r1 as u8..).zip(words) {
+            self.set_general(number, u32::from_be_bytes(*word));
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn store_multiple(&mut self, op: &Decoded) -> Outcome {
+        let (address, mut words) = (self.based(op), [[0; 4]; 16]);
+        let words = &mut words[..register_count(op)];
+        for (number, word) in (op.r1 as u8..).zip(words.iter_mut()) {
+            *word = self.general(number).to_be_bytes();
+        }
+        self.storage.check_alignment(address, 4)?;
+        self.storage.write(address, words.as_flattened())
+    }
+
+    /// Condition code 0 if the selected bits are zeros, 1 if mixed and 3 if ones.
+    #[inline(always)]
+    pub(super) fn test_under_mask(&mut self, op: &Decoded) -> Outcome {
+        let selected = self.storage.load::<1>(self.based(op))?[0] & op.byte;
+        self.state.psw.cc = u8::from(selected != 0) * if selected == op.byte { 3 } else { 1 };
+        Ok(())
+    }
+
+    /// NI, OI and XI.
+    #[inline(always)]
+    pub(super) fn update_byte(&mut self, op: &Decoded, change: impl Fn(u8) -> u8) -> Outcome {
+        let address = self.based(op);
+        let byte = change(self.storage.load::<1>(address)?[0]);
+        self.storage.store(address, [byte])?;
+        self.state.psw.cc = u8::from(byte != 0);
+        Ok(())
+    }
+
+    pub(super) fn test_and_set(&mut self, op: &Decoded) -> Outcome {
+        let address = self.based(op);
+        let [byte] = self.storage.load(address)?;
+        self.storage.store(address, [0xFF])?;
+        self.state.psw.cc = byte >> 7;
+        Ok(())
+    }
+}
+
+/// An arithmetic shift, which keeps the sign and overflows if it loses a bit unlike the sign.
+#[inline(always)]
+fn shift_left(value: i64, count: u32) -> (i64, bool) {
+    let shifted = value << count;
+    (shifted & i64::MAX | value & i64::MIN, shifted >> count != value)
+}
+
+/// From R1 to R3, wrapping round from 15 to 0.
+fn register_count(op: &Decoded) -> usize {
+    ((op.r2 as usize).wrapping_sub(op.r1 as usize) & 15) + 1
+}
