@@ -54,7 +54,7 @@ MONEY    DC    X'4020206B2021204B2020'
 STAFF    DC    PL2'40',PL2'425',AL1(9),C'Machinist'
          DC    PL2'35',PL2'310',AL1(6),C'Typist'
          DC    PL2'44',PL2'560',AL1(10),C'Programmer'
-         DC    PL2'38',PL2'295',AL1(14),C'Tape librarian'
+         DC    PL2'38',PL2'295',AL1(15),C'Systems analyst'
          DC    PL2'40',PL2'380',AL1(8),C'Operator'
          DC    PL2'0',PL2'0',AL1(0)
 *

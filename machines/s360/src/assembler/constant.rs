@@ -22,7 +22,9 @@ fn traits_of(kind: char) -> Checked<(u32, u32, i32)> {
         'A' | 'V' => (4, 4, 4),
         'Y' | 'S' => (2, 2, 2),
         _ => {
-            return Err(format!("no constant has the type {kind}; the types are C X B F H E D L P Z A Y S V"));
+            return Err(format!(
+                "no constant has the type {kind}; the types are C X B F H E D L P Z A Y S V"
+            ));
         }
     })
 }

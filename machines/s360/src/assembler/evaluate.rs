@@ -115,7 +115,9 @@ impl Pass<'_> {
                     Value::absolute(codes.into_iter().fold(0, |word, code| word << 8 | i32::from(code)))
                 }
                 _ => {
-                    return Err(format!("C'{text}' is a number here, so it must have one to four characters"));
+                    return Err(format!(
+                        "C'{text}' is a number here, so it must have one to four characters"
+                    ));
                 }
             },
             Expr::Symbol(name) => self.symbol(name)?.value,

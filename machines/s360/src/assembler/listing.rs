@@ -18,7 +18,7 @@ impl Program {
             let own;
             (own, pieces) = pieces.split_at(pieces.partition_point(|piece| piece.statement <= index));
             let (own, literals) =
-                own.split_at(own.partition_point(|piece| !matches!(piece.content, Content::Literal { .. })));
+                own.split_at(own.partition_point(|piece| !matches!(piece.content, Content::Literal(_))));
             let (address, code) = own.first().map(|piece| self.columns(piece)).unwrap_or_default();
             if let Some(text) = &line.generated {
                 rows.push(row(&address, &code, "", '+', text));
@@ -31,7 +31,7 @@ impl Program {
             }
             for piece in own.iter().skip(1).chain(literals) {
                 let (address, code) = self.columns(piece);
-                let text = if let Content::Literal { text, .. } = &piece.content {
+                let text = if let Content::Literal(text) = &piece.content {
                     format!("{:15}={text}", "")
                 } else {
                     String::new()

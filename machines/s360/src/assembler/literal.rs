@@ -13,8 +13,8 @@ struct Waiting {
     key: LiteralKey,
     constant: Constant,
     size: u64,
-    /// The statement that first uses it, and the value of `*` there.
-    statement: (usize, Span),
+    /// The operation that first uses it, and the value of `*` there.
+    span: Span,
     star: (Value, u32),
 }
 
@@ -45,7 +45,7 @@ impl Pass<'_> {
                 key,
                 constant: constant.clone(),
                 size,
-                statement: self.statement,
+                span: self.statement.1,
                 star,
             });
         }
@@ -58,7 +58,7 @@ impl Pass<'_> {
         let mut waiting = std::mem::replace(&mut self.pool, next).waiting;
         waiting.sort_by_key(|literal| std::cmp::Reverse(literal.size.trailing_zeros().min(3)));
         for (index, literal) in waiting.into_iter().enumerate() {
-            let span = literal.statement.1;
+            let span = literal.span;
             let placed = self.align(if index == 0 { 8 } else { 1 }).and_then(|_| self.place_literal(literal));
             self.check(span, placed);
         }
@@ -70,7 +70,7 @@ impl Pass<'_> {
         let shape = self.shape(&literal.constant, true)?;
         let bytes = self.generate(&literal.constant, &shape, Some(literal.star.0));
         let bytes = bytes.map_err(|message| format!("in the literal ={text}, {message}"));
-        let bytes = self.check(literal.statement.1, bytes).unwrap_or_default();
-        self.emit(shape.size(), bytes, Content::Literal { text, used_at: literal.statement.0 })
+        let bytes = self.check(literal.span, bytes).unwrap_or_default();
+        self.emit(shape.size(), bytes, Content::Literal(text))
     }
 }

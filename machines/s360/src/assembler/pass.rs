@@ -25,11 +25,8 @@ pub(super) enum Content {
     /// With the bases that are in force there.
     Instruction(Rc<[Using]>),
     Data,
-    /// `used_at` is the first statement that uses it.
-    Literal {
-        text: String,
-        used_at: usize,
-    },
+    /// As it is written after the `=`.
+    Literal(String),
     /// Storage that is set aside, or the value of an equate.
     Nothing,
 }

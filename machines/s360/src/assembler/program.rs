@@ -168,10 +168,10 @@ impl Program {
     /// Where ORG makes statements overlap, an entry ends where the next begins, and the later statement wins.
     fn line_entries(&self, source: &SourceFile) -> Vec<LineEntry> {
         let (mut entries, mut started) = (BTreeMap::new(), None);
-        for (address, piece) in self.loaded_pieces() {
-            let statement =
-                if let Content::Literal { used_at, .. } = piece.content { used_at } else { piece.statement };
-            let line = SourceLine { file: 0, line: source.line_of(self.lines[statement].span.start) };
+        for (address, piece) in
+            self.loaded_pieces().filter(|(_, piece)| !matches!(piece.content, Content::Literal(_)))
+        {
+            let line = SourceLine { file: 0, line: source.line_of(self.lines[piece.statement].span.start) };
             let starts_line =
                 matches!(piece.content, Content::Instruction(_)) && started.replace(line) != Some(line);
             entries.insert(
@@ -221,7 +221,7 @@ impl Program {
             (found.value, name.clone(), found.length.saturating_mul(count))
         });
         let literals = self.pieces.iter().filter_map(|piece| match &piece.content {
-            Content::Literal { text, .. } => Some((piece.place, format!("={text}"), piece.length)),
+            Content::Literal(text) => Some((piece.place, format!("={text}"), piece.length)),
             _ => None,
         });
         labels

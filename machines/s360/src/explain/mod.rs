@@ -36,11 +36,17 @@ impl Finding {
     }
 }
 
-/// The instruction that a fault is laid to: the one that failed, or the branch that left the program's code.
+/// The instruction that a fault is laid to: the one that failed, or else the last before the program got lost.
 pub fn culprit(processor: &Processor, program: &Program, event: Event) -> u32 {
-    let is_lost = program.debug_info().line_at(event.address.into()).is_none() || event.length == 0;
-    let branch = processor.last_branch().filter(|&branch| is_lost && program.has_instruction_at(branch));
-    branch.filter(|_| event.address != program.end()).unwrap_or(event.address)
+    let was_fetched = event.length > 0;
+    if was_fetched && (program.origin()..=program.end()).contains(&event.address) {
+        // Padding and literals have no line, and are reached by running on from the statement before.
+        let lines = program.debug_info().lines();
+        let before = lines[..lines.partition_point(|entry| entry.address <= event.address.into())].last();
+        let passed = before.filter(|entry| entry.address + entry.length <= event.address.into());
+        return passed.map_or(event.address, |entry| entry.address as u32);
+    }
+    processor.last_branch().filter(|&branch| program.has_instruction_at(branch)).unwrap_or(event.address)
 }
 
 /// Puts a message at the line of the instruction at `address`, if it has one.
