@@ -68,6 +68,6 @@ OUTSUM   DC    CL21' '
 MONEY    DC    X'4020',3X'6B202020',X'6B2021204B2020'
 CARD     DC    CL80' '
 PROMPT   DC    C' Type a deposit and a rate, or an empty line to end.'
-ADVICE   DC    C' Whole numbers, please, and a rate of 1 to 100: 1000 5'
+ADVICE   DC    C' Whole numbers, please, with a rate from 1 to 100.'
          YREGS
          END   INTEREST
