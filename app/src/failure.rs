@@ -16,6 +16,8 @@ pub enum Failure {
     Faults(Vec<Diagnostic>),
     /// A wrong call, or a file that cannot be used.
     Unusable(String),
+    /// The same, with a place in the file.
+    Mistake(Diagnostic),
     /// The terminal or the operating system let us down.
     Internal(color_eyre::Report),
 }
@@ -28,7 +30,7 @@ impl Failure {
     pub fn status(&self) -> u8 {
         match self {
             Self::Faults(_) => FAULT_STATUS,
-            Self::Unusable(_) | Self::Internal(_) => UNUSABLE_STATUS,
+            Self::Unusable(_) | Self::Mistake(_) | Self::Internal(_) => UNUSABLE_STATUS,
         }
     }
 }
@@ -53,6 +55,7 @@ impl fmt::Display for Failure {
         let text = match self {
             Self::Faults(faults) => faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n"),
             Self::Unusable(reason) => format!("error: {reason}"),
+            Self::Mistake(diagnostic) => diagnostic.to_string(),
             Self::Internal(report) => format!("error: {report}"),
         };
         f.write_str(&printable(&text))

@@ -4,10 +4,12 @@ use corewalk_core::Target;
 
 pub static TARGETS: &[&Target] = &[
     // A file with no known extension goes to the first that recognises it.
-    &corewalk_pdp10::TARGET,
     &corewalk_s360::TARGET,
+    &corewalk_pdp10::TARGET,
     &corewalk_abc::TARGET,
     &corewalk_ici::TARGET,
+    &corewalk_lisp2::TARGET,
+    &corewalk_el1::TARGET,
 ];
 
 pub fn named(name: &str) -> Option<&'static Target> {

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use corewalk_parsers::SourceFile;
+use serde::{Deserialize, Serialize};
 
 use crate::{Place, Refusal, SourceLine};
 
 /// The units that one source line generated. A line may have several entries, but entries never overlap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LineEntry {
     pub address: u64,
     pub length: u64,
@@ -18,7 +19,7 @@ pub struct LineEntry {
     pub starts_line: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum SymbolKind {
     /// A label on an instruction or a section. In an expression it stands for its address.
     Code,
@@ -28,7 +29,7 @@ pub enum SymbolKind {
     Constant,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Symbol {
     pub name: String,
     /// An address, or the bits of a constant as wide as a word.
@@ -40,7 +41,8 @@ pub struct Symbol {
     pub kind: SymbolKind,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "Stored", try_from = "Stored")]
 pub struct DebugInfo {
     sources: Vec<Arc<SourceFile>>,
     /// By address.
@@ -137,6 +139,37 @@ impl DebugInfo {
     fn file_called(&self, name: &str) -> Option<usize> {
         let exact = self.sources.iter().position(|source| source.name() == name);
         exact.or_else(|| self.sources.iter().position(|source| source.is_called(name)))
+    }
+}
+
+/// The form in session files, which must never change.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    sources: Vec<(String, String)>,
+    lines: Vec<LineEntry>,
+    symbols: Vec<Symbol>,
+}
+
+impl From<DebugInfo> for Stored {
+    fn from(info: DebugInfo) -> Self {
+        let sources =
+            info.sources.iter().map(|source| (source.name().into(), source.text().into())).collect();
+        Self { sources, lines: info.lines, symbols: info.symbols }
+    }
+}
+
+impl TryFrom<Stored> for DebugInfo {
+    type Error = &'static str;
+
+    fn try_from(Stored { sources, lines, symbols }: Stored) -> Result<Self, Self::Error> {
+        /// No machine has more memory, and sums and products of numbers below it cannot overflow.
+        const MAX_UNITS: u64 = 1 << 30;
+        let is_sound =
+            lines.iter().all(|it| it.line.file < sources.len() && it.address.max(it.length) < MAX_UNITS)
+                && symbols.iter().all(|it| it.length.max(it.count) < MAX_UNITS)
+                && symbols.iter().all(|it| it.kind == SymbolKind::Constant || it.value < MAX_UNITS.pow(2));
+        let sources = sources.into_iter().map(|(name, text)| Arc::new(SourceFile::new(name, text)));
+        is_sound.then(|| Self::new(sources.collect(), lines, symbols)).ok_or("debug information out of range")
     }
 }
 

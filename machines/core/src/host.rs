@@ -180,6 +180,14 @@ pub trait Host {
     /// [`Pause::Abandoned`](crate::Pause), since the answer is not logged.
     fn is_interrupted(&mut self) -> bool;
 
+    /// What [`keep`](Self::keep) was given at this point of an earlier pass. For [`pin`](crate::pin).
+    fn recall(&mut self) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Logs a result, if this host has a log. For [`pin`](crate::pin).
+    fn keep(&mut self, _encode: &dyn Fn() -> Vec<u8>) {}
+
     fn ask_number(&mut self, request: Request<'_>) -> Result<u64, HostError> {
         match self.ask(request)? {
             Answer::Number(number) => Ok(number),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use corewalk_parsers::{Diagnostic, SourceFile, Token, decode};
 
-use crate::{Host, Machine};
+use crate::{Host, HostError, Machine};
 
 pub struct Target {
     /// As in `--machine`.
@@ -104,4 +104,10 @@ pub enum LoadError {
     Faults(Vec<Diagnostic>),
     /// The file or an option cannot be used, for this reason: exit status 2.
     Unusable(String),
+}
+
+impl From<HostError> for LoadError {
+    fn from(error: HostError) -> Self {
+        Self::Unusable(error.message)
+    }
 }

@@ -1,7 +1,7 @@
 //! Plain data that describes a machine at one tick.
 
 /// A line of one of [`Machine::sources`](crate::Machine::sources).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct SourceLine {
     pub file: usize,
     pub line: u32,

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use corewalk_core::{Edit, Expression, Launch, LoadError, Machine, Refusal, Stops, Target, Tick};
+use corewalk_core::{
+    ConsoleInput, Edit, Expression, Launch, LoadError, Machine, Refusal, Stops, Target, Tick,
+};
 use corewalk_parsers::Diagnostic;
 use corewalk_parsers::command::{self, Command};
 
@@ -112,6 +114,15 @@ impl Debugger {
         let stop = self.go_forward(goal, observer);
         self.timeline.world().finish_command();
         Some(self.report(stop))
+    }
+
+    /// Takes console input from within an [`Observer`], for a program that polls as it runs. It is
+    /// turned down while the past is being searched.
+    pub fn type_while_running(&mut self, line: &[u8]) -> bool {
+        if !self.is_searching {
+            self.timeline.type_in(ConsoleInput::Line(line.to_vec()));
+        }
+        !self.is_searching
     }
 
     /// Makes a language's own prompt give up its current command, as Ctrl-C there does.

@@ -89,6 +89,7 @@ fn stop_fields(stop: &Stop) -> Value {
             Cause::Read => json!({ "stop": "watchpoint", "number": hit.number }),
             Cause::Raised(_) => json!({ "stop": "fault", "number": hit.number }),
         },
+        Stop::Written { old, new, .. } => json!({ "stop": "watchpoint", "old": old, "new": new }),
         Stop::Input => json!({ "stop": "input" }),
         Stop::Exit(status) => json!({ "stop": "exit", "status": status }),
         Stop::Fault(_) | Stop::Limit(_) => json!({ "stop": "fault" }),

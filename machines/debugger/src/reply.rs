@@ -55,6 +55,12 @@ pub enum Stop {
     /// It got where it was going.
     Step,
     Hit(Hit),
+    /// `origin` found the write that it looked for.
+    Written {
+        target: String,
+        old: Option<String>,
+        new: String,
+    },
     Input,
     Exit(i32),
     Fault(Fault),

@@ -64,7 +64,12 @@ pub(super) fn mark_name(input: &str) -> Parsed<'_, String> {
 }
 
 pub(super) fn moment(input: &str) -> Parsed<'_, Moment> {
-    alt((decimal.map(Moment::Tick), mark_name.map(Moment::Mark))).parse(input)
+    alt((
+        decimal.map(Moment::Tick),
+        preceded((space0, tag("output"), space1), decimal).map(Moment::Output),
+        mark_name.map(Moment::Mark),
+    ))
+    .parse(input)
 }
 
 fn if_keyword(input: &str) -> Parsed<'_, ()> {

@@ -14,6 +14,7 @@ pub enum Command {
     Move(Direction, Motion),
     Until(Location),
     Goto(Moment),
+    Origin(String),
     Mark(String),
     Restart,
     Reset,
@@ -71,6 +72,15 @@ pub enum Command {
     Quit,
 }
 
+impl Command {
+    /// Whether the machine may be at another tick, or hold other values, afterwards.
+    pub fn changes_state(&self) -> bool {
+        use Command::{Deposit, EndInput, Goto, Move, Origin, Reset, Restart, Set, Type, Until};
+        matches!(self, Move(..) | Until(_) | Goto(_) | Origin(_) | Restart | Reset)
+            || matches!(self, Set { .. } | Deposit { .. } | Type(_) | EndInput)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Forward,
@@ -103,6 +113,8 @@ pub enum Location {
 pub enum Moment {
     Tick(u64),
     Mark(String),
+    /// When the byte at this offset in the console was printed.
+    Output(u64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -112,8 +112,10 @@ pub static COMMANDS: &[CommandSpec] = commands! {
             |i| Ok((i, Command::Move(Backward, Motion::Continue)));
     }
     Time {
-        "goto" [] "TICK|NAME", "Jump to a tick or a mark",
+        "goto" [] "TICK|NAME", "Jump to a tick, a mark, `start`, `end` or `output OFFSET`",
             |i| moment.map(Command::Goto).parse(i);
+        "origin" [] "TARGET", "Go back to the write that gave a target its value",
+            |i| text.map(Command::Origin).parse(i);
         "mark" [] "NAME", "Name this tick",
             |i| mark_name.map(Command::Mark).parse(i);
         "restart" [] "", "Run afresh, forgetting edits and typed input",

@@ -4,6 +4,7 @@ use corewalk_core::{Edit, Hardware, Instruction, Refusal, SymbolKind, assembly};
 
 use super::Outcome;
 use crate::text::grouped;
+use crate::views::instructions_from;
 use crate::{Body, Debugger, Observer, Reply};
 
 const MAX_EXAMINED: u64 = 1 << 20;
@@ -19,7 +20,7 @@ impl Debugger {
 
     /// What starts with a digit is an address in the machine's radix. Anything else is an expression,
     /// or failing that an address such as `FF00`.
-    pub(crate) fn address(&self, text: &str) -> Result<u64, Refusal> {
+    pub fn address(&self, text: &str) -> Result<u64, Refusal> {
         let hardware = self.hardware()?;
         let radix = hardware.geometry().radix;
         let digits = u64::from_str_radix(text, radix.base());
@@ -92,9 +93,8 @@ impl Debugger {
             Some(place) => self.address(place.strip_prefix('*').unwrap_or(place))?,
             None => self.selected_frame().and_then(|frame| frame.address).unwrap_or(0),
         };
-        let first = hardware.disassemble(start).ok_or_else(|| assembly::no_memory(hardware, start))?;
-        let instructions =
-            std::iter::successors(Some(first), |last| hardware.disassemble(last.address + last.length));
+        hardware.read(start).ok_or_else(|| assembly::no_memory(hardware, start))?;
+        let instructions = instructions_from(hardware, start);
         let count = count.unwrap_or(DEFAULT_INSTRUCTIONS).min(MAX_INSTRUCTIONS) as usize;
         let rows: Vec<String> = instructions.take(count).filter_map(|it| self.instruction_row(&it)).collect();
         Ok(Reply::plain(rows.join("\n")))

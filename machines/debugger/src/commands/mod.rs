@@ -29,6 +29,7 @@ impl Debugger {
                 Ok(self.report(stop))
             }
             Command::Goto(moment) => self.goto(moment, observer),
+            Command::Origin(target) => self.origin(target, observer),
             Command::Mark(name) => Ok(self.mark(name)),
             Command::Restart => self.restart(),
             Command::Reset => self.reset(),

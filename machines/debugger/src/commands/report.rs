@@ -30,6 +30,9 @@ impl Debugger {
         match stop {
             Stop::Step => String::new(),
             Stop::Hit(hit) => describe_hit(hit),
+            Stop::Written { target, old, new } => {
+                format!("Here {}", describe_change(target, old.as_deref(), new))
+            }
             Stop::Input => "The program is waiting for input.".into(),
             Stop::Exit(status) => {
                 format!("The program ended with status {status} at tick {}.", grouped(self.tick()))
@@ -113,8 +116,7 @@ fn describe_hit(hit: &Hit) -> String {
     let what = match &hit.cause {
         Cause::Reached => format!("Breakpoint {number}, {label}"),
         Cause::Changed { old, new } => {
-            let old = old.as_deref().map_or_else(|| "nothing".into(), shortened);
-            format!("Watchpoint {number}: {label} changes from {old} to {}", shortened(new))
+            format!("Watchpoint {number}: {}", describe_change(label, old.as_deref(), new))
         }
         Cause::Read => format!("Watchpoint {number}: {label} is read"),
         Cause::Raised(fault) => format!("Catchpoint {number}: the program is about to handle this\n{fault}"),
@@ -123,6 +125,10 @@ fn describe_hit(hit: &Hit) -> String {
         Some(error) => format!("{what}\nIts condition could not be tested: {error}"),
         None => what,
     }
+}
+
+fn describe_change(target: &str, old: Option<&str>, new: &str) -> String {
+    format!("{target} changes from {} to {}", shortened(old.unwrap_or("nothing")), shortened(new))
 }
 
 pub(super) fn shortened(value: &str) -> String {

@@ -1,9 +1,10 @@
 //! Commands that jump in time or change what the future will be.
 
-use corewalk_core::{ConsoleInput, Edit, Launch, LoadError, Refusal};
+use corewalk_core::{ConsoleInput, Edit, Launch, LoadError, Refusal, Tick, WatchKind};
 use corewalk_parsers::command::Moment;
 
 use super::Outcome;
+use crate::breakpoints::{Cause, Hit, Trigger};
 use crate::text::grouped;
 use crate::{Debugger, Observer, Reply, Stop};
 
@@ -12,6 +13,7 @@ impl Debugger {
         self.require_history()?;
         let tick = match moment {
             Moment::Tick(tick) => *tick,
+            Moment::Output(offset) => self.tick_that_printed(*offset, observer)?,
             Moment::Mark(name) => match (self.marks.get(name), name.as_str()) {
                 (Some(&tick), _) => tick,
                 (None, "start") => 0,
@@ -24,6 +26,39 @@ impl Debugger {
         let arrived = if tick == 0 { Stop::Start } else { Stop::Step };
         let stop = self.seek(tick, observer).err().or_else(|| self.ended()).unwrap_or(arrived);
         Ok(self.report(stop))
+    }
+
+    /// The console only grows, so the tick is found by halving.
+    fn tick_that_printed(&mut self, offset: u64, observer: Observer<'_>) -> Result<Tick, Refusal> {
+        if offset >= self.timeline.console_end() {
+            return Err(Refusal::new("nothing has been printed there yet"));
+        }
+        self.excursion(observer, |debugger, now, observer| {
+            // A tick that waits for input may have printed its prompt already.
+            let (mut before, mut after) = (0, now + 1);
+            while after - before > 1 {
+                let middle = before.midpoint(after);
+                debugger.seek(middle, observer)?;
+                if debugger.timeline.console_end() > offset { after = middle } else { before = middle }
+            }
+            Ok(before)
+        })
+    }
+
+    /// Goes back to the write that gave `target` its value, past any breakpoints.
+    pub(super) fn origin(&mut self, target: &str, observer: Observer<'_>) -> Outcome {
+        self.require_history()?;
+        let watch = self.timeline.machine_mut().watch(target, self.frame, WatchKind::Change)?;
+        let users = std::mem::take(&mut self.breakpoints);
+        self.breakpoints.add(target.into(), Trigger::Watch { watch, last: None }, None, true);
+        let stop = self.go_back(None, None, observer);
+        self.breakpoints = users;
+        Ok(self.report(match stop {
+            Stop::Hit(Hit { label, cause: Cause::Changed { old, new }, .. }) => {
+                Stop::Written { target: label, old, new }
+            }
+            other => other,
+        }))
     }
 
     pub(super) fn mark(&mut self, name: &str) -> Reply {

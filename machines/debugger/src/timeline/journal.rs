@@ -26,6 +26,8 @@ enum Logged {
         typed: bool,
     },
     Answer(Result<Answer, HostError>),
+    /// What an assembler or compiler made.
+    Kept(Vec<u8>),
 }
 
 /// A program that polls gets one answer millions of times, so equal neighbours share an entry.
@@ -116,7 +118,9 @@ impl Journal {
         let (mut typed_again, mut unread) = (VecDeque::new(), VecDeque::new());
         for (logged, repeats) in self.future() {
             let (queue, input) = match logged {
-                Logged::Console { input: ConsoleInput::NotYet, .. } | Logged::Answer(_) => continue,
+                Logged::Console { input: ConsoleInput::NotYet, .. } | Logged::Answer(_) | Logged::Kept(_) => {
+                    continue;
+                }
                 Logged::Console { input: ConsoleInput::End, typed: false } => continue,
                 Logged::Console { input, typed: true } => (&mut typed_again, input),
                 Logged::Console { input, typed: false } => (&mut unread, input),
@@ -189,7 +193,7 @@ impl Journal {
     fn console_input(&mut self, must_wait: bool) -> ConsoleInput {
         let input = match self.replay() {
             Some(Logged::Console { input, .. }) => input,
-            Some(Logged::Answer(_)) => ConsoleInput::End,
+            Some(_) => ConsoleInput::End,
             None => {
                 let typed = !self.typed.is_empty();
                 let queued = self.typed.pop_front().or_else(|| self.unread.pop_front());
@@ -228,15 +232,24 @@ impl Host for Journal {
     fn ask(&mut self, request: Request<'_>) -> Result<Answer, HostError> {
         match self.replay() {
             Some(Logged::Answer(answer)) => answer,
-            Some(Logged::Console { .. }) => {
-                Err(HostError::new(ErrorKind::Other, "the run has left its history"))
-            }
+            Some(_) => Err(HostError::new(ErrorKind::Other, "the run has left its history")),
             None => {
                 let answer = self.world.ask(request);
                 self.log(|| Logged::Answer(answer.clone()));
                 answer
             }
         }
+    }
+
+    fn recall(&mut self) -> Option<Vec<u8>> {
+        match self.replay()? {
+            Logged::Kept(bytes) => Some(bytes),
+            _ => Some(Vec::new()),
+        }
+    }
+
+    fn keep(&mut self, encode: &dyn Fn() -> Vec<u8>) {
+        self.log(|| Logged::Kept(encode()));
     }
 
     fn is_interrupted(&mut self) -> bool {
@@ -249,6 +262,7 @@ impl Logged {
         let held = match self {
             Self::Console { input: ConsoleInput::Line(bytes), .. }
             | Self::Answer(Ok(Answer::Bytes(bytes))) => bytes.len(),
+            Self::Kept(bytes) => bytes.len(),
             Self::Answer(Ok(Answer::Names(names))) => {
                 names.iter().map(|name| size_of::<String>() + name.len()).sum()
             }

@@ -126,6 +126,10 @@ impl Timeline {
         self.journal.transcript().pieces(end.saturating_sub(limit), end)
     }
 
+    pub fn console_end(&self) -> u64 {
+        self.journal.console_end()
+    }
+
     pub fn console_forgotten(&self) -> u64 {
         self.journal.transcript().forgotten()
     }

@@ -1,1 +1,222 @@
-//! Views.
+//! Everything that a screen shows at one moment, as plain data that can cross to the thread that draws.
+
+mod code;
+mod console;
+mod dump;
+mod tree;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use corewalk_core::{Ending, Frame, Position, Register, SourceLine, Thread, Tick, Variable};
+use corewalk_parsers::SourceFile;
+
+use crate::{BreakpointRow, Debugger, DisplayRow};
+pub use code::CodeRow;
+use code::Disassembly;
+pub(crate) use code::instructions_from;
+pub use console::ConsoleLine;
+use dump::Dump;
+pub use dump::{DumpRow, DumpView};
+use tree::Tree;
+pub use tree::{TreeRow, TreeView};
+
+/// The innermost frames that a snapshot lists.
+const MAX_FRAMES: usize = 500;
+
+/// Something shown, and whether the last move changed it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Marked<T> {
+    pub item: T,
+    pub is_changed: bool,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The main file's name, without its folder.
+    pub title: String,
+    pub model: String,
+    pub tick: Tick,
+    /// The furthest tick reached.
+    pub frontier: Tick,
+    pub marks: Vec<Tick>,
+    pub position: Position,
+    pub ending: Option<Ending>,
+    pub sources: Vec<Arc<SourceFile>>,
+    /// The names that a hardware machine's program defines.
+    pub symbols: Arc<[String]>,
+    pub frames: Vec<Frame>,
+    pub selected_frame: usize,
+    /// The line of the selected frame.
+    pub line: Option<SourceLine>,
+    pub threads: Vec<Thread>,
+    pub registers: Vec<Marked<Register>>,
+    pub locals: Vec<Marked<Variable>>,
+    pub displays: Vec<Marked<DisplayRow>>,
+    pub breakpoints: Vec<BreakpointRow>,
+    pub console: Vec<ConsoleLine>,
+    pub memory: MemoryView,
+    /// The instructions around the current one, where that has no source line.
+    pub disassembly: Vec<CodeRow>,
+    /// The instructions of the lines asked for by [`ViewChange::Interleave`].
+    pub interleaved: Vec<CodeRow>,
+}
+
+#[derive(Clone, Debug)]
+pub enum MemoryView {
+    Dump(DumpView),
+    Tree(TreeView),
+}
+
+/// A change in what the user looks at, which leaves the program as it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ViewChange {
+    MemorySize {
+        columns: usize,
+        rows: usize,
+    },
+    /// Moves the cursor. In a tree, going right opens a node and going left closes it.
+    MoveInMemory {
+        rows: isize,
+        cells: isize,
+    },
+    /// Puts the cursor on what is drawn at this place in the pane.
+    PointInMemory {
+        row: usize,
+        column: usize,
+    },
+    /// Opens or closes a node, or follows the pointer under the cursor.
+    EnterInMemory,
+    /// Returns to where the cursor was before a jump.
+    BackInMemory,
+    NextMemoryFormat,
+    ShowAddress(u64),
+    CodeRows(usize),
+    ScrollCode(isize),
+    Interleave(Option<(usize, Range<u32>)>),
+}
+
+/// What the panes held before the last move.
+#[derive(Default)]
+struct Before {
+    registers: Vec<Register>,
+    locals: Vec<Variable>,
+    displays: Vec<DisplayRow>,
+    /// Variables are compared only within one call.
+    frame: Option<(usize, String)>,
+}
+
+/// The part of a screen's state that needs the machine: where its windows are, and what they showed before.
+#[derive(Default)]
+pub struct Viewer {
+    before: Option<Before>,
+    symbols: Arc<[String]>,
+    dump: Dump,
+    tree: Tree,
+    disassembly: Disassembly,
+    interleave: Option<(usize, Range<u32>)>,
+}
+
+impl Viewer {
+    /// Call before a command that may change the state, so that what it changes can be marked.
+    pub fn before_change(&mut self, debugger: &mut Debugger) {
+        let (displays, machine) = (debugger.display_rows(), debugger.machine());
+        let (registers, locals) = (machine.registers(), machine.locals(debugger.frame));
+        self.before = Some(Before { registers, locals, displays, frame: frame_identity(debugger) });
+        match machine.hardware() {
+            Some(hardware) => self.dump.remember(hardware),
+            None => self.tree.remember(machine),
+        }
+    }
+
+    /// Call after it, to bring what changed into view.
+    pub fn after_change(&mut self, debugger: &Debugger) {
+        self.disassembly.follow();
+        if let Some(hardware) = debugger.machine().hardware() {
+            self.dump.follow_change(hardware);
+        }
+    }
+
+    pub fn change(&mut self, change: ViewChange, debugger: &Debugger) {
+        let machine = debugger.machine();
+        match (change, machine.hardware()) {
+            (ViewChange::Interleave(lines), _) => self.interleave = lines,
+            (ViewChange::CodeRows(rows), _) => self.disassembly.resize(rows),
+            (ViewChange::ScrollCode(rows), Some(hardware)) => self.disassembly.scroll(hardware, rows),
+            (change, Some(hardware)) => self.dump.change(&change, hardware),
+            (change, None) => self.tree.change(&change, machine),
+        }
+    }
+
+    /// `None` while a search is running through the past, whose passing states would only flicker.
+    pub fn snapshot(&mut self, debugger: &mut Debugger) -> Option<Snapshot> {
+        if debugger.is_searching {
+            return None;
+        }
+        let displays = debugger.display_rows();
+        let (machine, frame) = (debugger.machine(), debugger.selected_frame());
+        let (hardware, position) = (machine.hardware(), machine.position());
+        let line = frame.as_ref().map_or(position.line, |frame| frame.line);
+        let address = frame.and_then(|frame| frame.address).or(position.address);
+        let is_sourceless = line.is_none() && (machine.sources().is_empty() || machine.ending().is_none());
+        let symbols = hardware.map_or(&[][..], |hardware| hardware.debug_info().symbols());
+        if symbols.len() != self.symbols.len() {
+            self.symbols = symbols.iter().map(|symbol| symbol.name.clone()).collect();
+        }
+        let before = self.before.as_ref();
+        let same_frame = before.filter(|before| before.frame == frame_identity(debugger));
+        let main_file = debugger.launch.files.first().and_then(|file| file.path.file_name());
+        Some(Snapshot {
+            title: main_file.map(|name| name.to_string_lossy().into_owned()).unwrap_or_default(),
+            model: debugger.origin.model.clone(),
+            tick: machine.tick(),
+            frontier: debugger.timeline.frontier(),
+            marks: debugger.marks.values().copied().collect(),
+            position,
+            ending: machine.ending().cloned(),
+            sources: machine.sources().to_vec(),
+            symbols: Arc::clone(&self.symbols),
+            frames: machine.frames(0..MAX_FRAMES.min(position.depth + 1)),
+            selected_frame: debugger.frame,
+            line,
+            threads: machine.threads(),
+            registers: mark(machine.registers(), before.map(|before| &*before.registers)),
+            locals: mark(machine.locals(debugger.frame), same_frame.map(|before| &*before.locals)),
+            displays: mark(displays, before.map(|before| &*before.displays)),
+            breakpoints: debugger.breakpoint_rows(),
+            console: console::lines(&debugger.timeline),
+            memory: match hardware {
+                Some(hardware) => MemoryView::Dump(self.dump.view(hardware)),
+                None => MemoryView::Tree(self.tree.view(machine)),
+            },
+            disassembly: match hardware.filter(|_| is_sourceless) {
+                Some(hardware) => self.disassembly.rows(hardware, address.unwrap_or(0)),
+                None => Vec::new(),
+            },
+            interleaved: match (hardware, &self.interleave) {
+                (Some(hardware), Some((file, lines))) => code::of_lines(hardware, *file, lines, address),
+                _ => Vec::new(),
+            },
+        })
+    }
+}
+
+/// A flat memory's variables are the same in every frame.
+fn frame_identity(debugger: &Debugger) -> Option<(usize, String)> {
+    let machine = debugger.machine();
+    if machine.hardware().is_some() && !debugger.target.has_prompt {
+        return None;
+    }
+    Some((machine.position().depth.saturating_sub(debugger.frame), debugger.selected_frame()?.name))
+}
+
+fn mark<T: PartialEq>(items: Vec<T>, before: Option<&[T]>) -> Vec<Marked<T>> {
+    let marked = |(index, item)| {
+        let is_changed =
+            before.is_some_and(|before| before.get(index) != Some(&item) && !before.contains(&item));
+        Marked { item, is_changed }
+    };
+    items.into_iter().enumerate().map(marked).collect()
+}

@@ -1,0 +1,152 @@
+//! The Source pane: coloured source, with instructions between its lines or in its place.
+
+use std::sync::Arc;
+
+use corewalk_core::{Ending, SourceLine};
+use corewalk_debugger::BreakpointRow;
+use corewalk_debugger::views::CodeRow;
+use corewalk_parsers::{SourceFile, TokenClass};
+use corewalk_themes::{Role, Theme};
+use ratatui::buffer::Buffer;
+use ratatui::style::Style;
+
+use super::row::{Row, draw_all};
+use crate::workbench::layout::Pane;
+use crate::workbench::source_pane::SourceRow;
+use crate::workbench::state::Workbench;
+
+/// Of a longer line, the rest is not drawn.
+const MAX_LINE_CHARACTERS: usize = 4096;
+
+/// The file's name, where there are several.
+pub fn detail(bench: &Workbench) -> String {
+    bench
+        .shown_source()
+        .filter(|_| bench.snapshot.sources.len() > 1)
+        .map_or_else(String::new, |it| format!("{} ", it.name()))
+}
+
+pub fn draw(buffer: &mut Buffer, bench: &mut Workbench, theme: &Theme) {
+    let area = bench.areas.inner(Pane::Source);
+    if area.is_empty() {
+        return;
+    }
+    let rows = match bench.shown_source() {
+        Some(source) => source_rows(bench, &source, theme, area.height.into()),
+        None => {
+            let cursor = bench.code_cursor();
+            let rows = bench.snapshot.disassembly.iter().enumerate();
+            rows.map(|(index, code)| {
+                (SourceRow::Instruction, instruction(bench, code, theme, Some(index == cursor)))
+            })
+            .collect()
+        }
+    };
+    bench.source.rows = rows.iter().map(|(what, _)| *what).collect();
+    draw_all(buffer, area, rows.into_iter().map(|(_, row)| row));
+}
+
+fn source_rows(
+    bench: &mut Workbench,
+    source: &Arc<SourceFile>,
+    theme: &Theme,
+    height: usize,
+) -> Vec<(SourceRow, Row)> {
+    bench.source.reveal_cursor(source, height as u32);
+    let (file, top) = (bench.source.file, bench.source.top);
+    let (mut rows, mut anchor) = (Vec::new(), 0);
+    for line in (top..=source.line_count()).take(height) {
+        let is_cursor = line == bench.source.cursor;
+        if is_cursor {
+            anchor = rows.len();
+        }
+        rows.push((SourceRow::Line(line), source_line(bench, source, line, theme)));
+        for code in
+            bench.snapshot.interleaved.iter().filter(|code| code.line == Some(SourceLine { file, line }))
+        {
+            if is_cursor && Some(code.instruction.address) == bench.snapshot.position.address {
+                anchor = rows.len();
+            }
+            rows.push((SourceRow::Instruction, instruction(bench, code, theme, None)));
+        }
+    }
+    // Instructions can push the cursor out of the window that was chosen by lines.
+    let spare = rows.len().saturating_sub(height);
+    rows.split_off((anchor + height / 3 + 1).saturating_sub(height).min(spare).min(anchor))
+}
+
+fn source_line(bench: &mut Workbench, source: &Arc<SourceFile>, line: u32, theme: &Theme) -> Row {
+    let (start, mut text) = (source.line_span(line).start, Row::new());
+    let mut tokens = bench.source.tokens(source, line).iter().peekable();
+    for (offset, character) in source.line(line).char_indices().take(MAX_LINE_CHARACTERS) {
+        while tokens.next_if(|token| token.span.end <= start + offset).is_some() {}
+        let token = tokens.peek().filter(|token| token.span.start <= start + offset);
+        text.push(character, token.map_or_else(Style::new, |token| theme.style(role_of(token.class))));
+    }
+    let here = Some(SourceLine { file: bench.source.file, line });
+    let is_current = here == bench.snapshot.line;
+    let number = format!("{line:>0$}", source.line_count().ilog10() as usize + 1);
+    let has_cursor = line == bench.source.cursor && !is_current;
+    let row = margin(bench, theme, |point| point.line == here, is_current)
+        .with(&number, theme.style(if has_cursor { Role::Selection } else { Role::Faint }))
+        .with(" ", Style::new());
+    row.then(&text.shifted(bench.source.shift)).on_if(is_current, current_style(bench, theme))
+}
+
+/// `has_cursor` is `None` between source lines, where the cursor does not go.
+fn instruction(bench: &Workbench, code: &CodeRow, theme: &Theme, has_cursor: Option<bool>) -> Row {
+    let here = Some(code.instruction.address);
+    let is_current = here == bench.snapshot.position.address;
+    let is_selected = has_cursor == Some(true) && !is_current;
+    let indent = if has_cursor.is_some() { "" } else { "   " };
+    let row = margin(
+        bench,
+        theme,
+        |point| point.address == here && (has_cursor.is_some() || point.label.starts_with('*')),
+        is_current,
+    )
+    .with(indent, Style::new())
+    .with(&code.address, theme.style(if is_selected { Role::Selection } else { Role::Faint }));
+    let label = code
+        .label
+        .as_deref()
+        .filter(|_| has_cursor.is_some())
+        .map_or_else(String::new, |label| format!("{label}: "));
+    // The digits come last, where a narrow pane cuts them off first.
+    let text = Row::new().with(&label, theme.style(Role::Label)).with(&code.instruction.text, Style::new());
+    let text = text.padded_to(32).with(&format!(" {}", code.instruction.digits), theme.style(Role::Faint));
+    let row = row.with(" ", Style::new()).then(&text.shifted(bench.source.shift));
+    row.on_if(is_current && has_cursor.is_some(), current_style(bench, theme))
+}
+
+/// The marks for a breakpoint and for the current line.
+fn margin(
+    bench: &Workbench,
+    theme: &Theme,
+    is_here: impl Fn(&BreakpointRow) -> bool,
+    is_current: bool,
+) -> Row {
+    let point =
+        bench.snapshot.breakpoints.iter().filter(|point| is_here(point)).max_by_key(|point| point.is_enabled);
+    let mark = point.map_or(" ", |point| if point.is_enabled { "●" } else { "○" });
+    Row::new()
+        .with(mark, theme.style(Role::Breakpoint))
+        .with(if is_current { "▶" } else { " " }, theme.style(Role::Key))
+}
+
+fn current_style(bench: &Workbench, theme: &Theme) -> Style {
+    let has_failed =
+        matches!(bench.snapshot.ending, Some(Ending::Fault(_))) && bench.snapshot.selected_frame == 0;
+    theme.style(if has_failed { Role::FaultLine } else { Role::CurrentLine })
+}
+
+fn role_of(class: TokenClass) -> Role {
+    match class {
+        TokenClass::Comment => Role::Comment,
+        TokenClass::Keyword => Role::Keyword,
+        TokenClass::Directive => Role::Directive,
+        TokenClass::Label => Role::Label,
+        TokenClass::Number => Role::Number,
+        TokenClass::Text => Role::String,
+    }
+}

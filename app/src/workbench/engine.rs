@@ -1,0 +1,187 @@
+//! The debugger's thread: it takes requests from the workbench and sends back what to show.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::{Receiver, Sender, SyncSender, channel};
+use std::thread;
+use std::time::Duration;
+
+use corewalk_core::{Refusal, Target, Tick};
+use corewalk_debugger::views::{Snapshot, ViewChange, Viewer};
+use corewalk_debugger::{Command, Debugger, Reply};
+use corewalk_parsers::Diagnostic;
+
+use super::Event;
+use crate::cli::Options;
+use crate::failure::Failure;
+use crate::program::Program;
+use crate::world::{Input, Interrupt, LiveWorld, Output};
+
+/// Parsers recurse up to their limits of nesting, which are set for a main thread's stack.
+const STACK_BYTES: usize = 16 << 20;
+/// How long quitting waits for the machine to store its work, should it be stuck in the operating system.
+const CLOSING_PATIENCE: Duration = Duration::from_secs(15);
+
+enum Request {
+    Command(Command),
+    View(ViewChange),
+    /// Moves the Memory pane to an expression's address.
+    ShowMemory(String),
+    /// Follows the setting of the interrupt flag: commands sent before it are dropped, and it clears the flag.
+    Cancel,
+}
+
+#[derive(Default)]
+pub struct Update {
+    pub snapshot: Option<Snapshot>,
+    pub outcome: Option<Result<Reply, Refusal>>,
+    /// How far a command has got, while it is still going.
+    pub progress: Option<Tick>,
+}
+
+pub struct Engine {
+    pub target: &'static Target,
+    pub warnings: Vec<Diagnostic>,
+    requests: Sender<Request>,
+    interrupt: Interrupt,
+    closed: Receiver<Result<(), Refusal>>,
+}
+
+impl Engine {
+    /// Returns once the program is loaded.
+    pub fn start(
+        program: Program,
+        options: &Options,
+        events: SyncSender<Event>,
+    ) -> Result<(Self, Snapshot), Failure> {
+        let (target, interrupt) = (program.target, Interrupt::default());
+        let ((requests, inbox), (say_loaded, loaded), (say_closed, closed)) =
+            (channel(), channel(), channel());
+        let (options, flag) = (options.clone(), interrupt.clone());
+        thread::Builder::new().name("debugger".into()).stack_size(STACK_BYTES).spawn(move || {
+            let mut debugger = match load(program, &options, &flag) {
+                Ok(debugger) => debugger,
+                Err(failure) => return drop(say_loaded.send(Err(failure))),
+            };
+            let mut server = Server {
+                viewer: Viewer::default(),
+                inbox,
+                waiting: VecDeque::new(),
+                events,
+                interrupt: flag,
+            };
+            let first = server
+                .viewer
+                .snapshot(&mut debugger)
+                .map(|snapshot| (snapshot, debugger.warnings().to_vec()));
+            let _ = say_loaded.send(first.ok_or_else(stopped));
+            server.serve(&mut debugger);
+            let _ = say_closed.send(debugger.close());
+        })?;
+        let (snapshot, warnings) = loaded.recv().map_err(|_| stopped())??;
+        Ok((Self { target, warnings, requests, interrupt, closed }, snapshot))
+    }
+
+    pub fn execute(&self, command: Command) {
+        self.send(Request::Command(command));
+    }
+
+    pub fn view(&self, change: ViewChange) {
+        self.send(Request::View(change));
+    }
+
+    pub fn show_memory(&self, expression: String) {
+        self.send(Request::ShowMemory(expression));
+    }
+
+    /// Stops the current command and forgets those that wait.
+    pub fn interrupt(&self) {
+        self.interrupt.set();
+        self.send(Request::Cancel);
+    }
+
+    pub fn close(self) -> Result<(), Failure> {
+        self.interrupt.set();
+        drop(self.requests);
+        self.closed
+            .recv_timeout(CLOSING_PATIENCE)
+            .map_err(|_| stopped())?
+            .map_err(|refusal| Failure::Unusable(refusal.0))
+    }
+
+    /// The thread outlives the workbench unless it panics, which ends the process.
+    fn send(&self, request: Request) {
+        let _ = self.requests.send(request);
+    }
+}
+
+fn stopped() -> Failure {
+    Failure::Internal(color_eyre::eyre::eyre!("the debugger stopped answering"))
+}
+
+fn load(program: Program, options: &Options, interrupt: &Interrupt) -> Result<Debugger, Failure> {
+    let world = LiveWorld::new(Input::file_or_typed(options)?, Output::hidden(), interrupt.clone(), options);
+    Ok(Debugger::load(program.target, program.launch, Box::new(world), options.debugger_settings())?)
+}
+
+struct Server {
+    viewer: Viewer,
+    inbox: Receiver<Request>,
+    /// Requests that came during a long command.
+    waiting: VecDeque<Request>,
+    events: SyncSender<Event>,
+    interrupt: Interrupt,
+}
+
+impl Server {
+    fn serve(&mut self, debugger: &mut Debugger) {
+        while let Some(request) = self.waiting.pop_front().or_else(|| self.inbox.recv().ok()) {
+            let mut outcome = None;
+            match request {
+                Request::Command(_) if self.interrupt.is_set() => {}
+                Request::Command(command) => outcome = Some(self.execute(&command, debugger)),
+                Request::View(change) => self.viewer.change(change, debugger),
+                Request::ShowMemory(expression) => match debugger.address(&expression) {
+                    Ok(address) => self.viewer.change(ViewChange::ShowAddress(address), debugger),
+                    Err(refusal) => outcome = Some(Err(refusal)),
+                },
+                Request::Cancel => self.interrupt.clear(),
+            }
+            self.publish(debugger, Update { outcome, ..Update::default() });
+        }
+    }
+
+    fn execute(&mut self, command: &Command, debugger: &mut Debugger) -> Result<Reply, Refusal> {
+        let changes_state = command.changes_state();
+        if changes_state {
+            self.viewer.before_change(debugger);
+        }
+        let mut outcome = debugger.execute(command, &mut |debugger| self.observe(debugger));
+        // The user who answers a prompt expects the program to go on.
+        if matches!(command, Command::Type(_) | Command::EndInput) {
+            outcome = debugger.resume(&mut |debugger| self.observe(debugger)).map_or(outcome, Ok);
+        }
+        if changes_state {
+            self.viewer.after_change(debugger);
+        }
+        outcome
+    }
+
+    /// During a long command: the panes scroll and the console takes input, but other commands wait.
+    fn observe(&mut self, debugger: &mut Debugger) {
+        while let Ok(request) = self.inbox.try_recv() {
+            match request {
+                Request::View(change) => self.viewer.change(change, debugger),
+                Request::Command(Command::Type(line))
+                    if self.waiting.is_empty() && debugger.type_while_running(&line) => {}
+                other => self.waiting.push_back(other),
+            }
+        }
+        self.publish(debugger, Update { progress: Some(debugger.tick()), ..Update::default() });
+    }
+
+    fn publish(&mut self, debugger: &mut Debugger, update: Update) {
+        let update = Update { snapshot: self.viewer.snapshot(debugger), ..update };
+        // Nobody listens once the workbench has quit.
+        let _ = self.events.send(Event::Engine(Box::new(update)));
+    }
+}

@@ -1,0 +1,28 @@
+//! A cursor in a list, and the window that keeps it in view.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Default)]
+pub struct Scroll {
+    pub cursor: usize,
+    pub top: usize,
+}
+
+impl Scroll {
+    pub fn step(&mut self, distance: isize, length: usize) {
+        self.cursor = self.cursor.saturating_add_signed(distance).min(length.saturating_sub(1));
+    }
+
+    /// The rows to draw, after moving as little as it takes to show the cursor.
+    pub fn window(&mut self, length: usize, height: usize) -> Range<usize> {
+        self.step(0, length);
+        self.window_on(self.cursor, length, height)
+    }
+
+    /// The same where rows and items differ, and the cursor is on `row`.
+    pub fn window_on(&mut self, row: usize, length: usize, height: usize) -> Range<usize> {
+        let lowest = (row + 1).saturating_sub(height.max(1));
+        self.top = self.top.min(length.saturating_sub(height)).clamp(lowest, row);
+        self.top..length.min(self.top + height).max(self.top)
+    }
+}

@@ -1,0 +1,229 @@
+//! The workbench's own state, and how the debugger's updates change it.
+
+use corewalk_core::{Fault, Tick};
+use corewalk_debugger::views::{Snapshot, ViewChange};
+use corewalk_debugger::{Body, Cause, Reply, Stop};
+use corewalk_parsers::Diagnostic;
+
+use super::engine::{Engine, Update};
+use super::layout::{Areas, Pane};
+use super::line_input::LineInput;
+use super::scroll::Scroll;
+use super::source_pane::SourcePane;
+use super::theme::Themes;
+
+/// A longer reply opens a popup.
+const MAX_MESSAGE_LINES: usize = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tab {
+    Variables,
+    Stack,
+    Breakpoints,
+}
+
+impl Tab {
+    pub const ALL: [Self; 3] = [Self::Variables, Self::Stack, Self::Breakpoints];
+}
+
+/// What the bottom line is asking for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Prompt {
+    Command,
+    Search,
+    Address,
+}
+
+#[derive(Default)]
+pub struct Message {
+    pub text: String,
+    pub is_error: bool,
+}
+
+pub struct Popup {
+    pub title: &'static str,
+    pub lines: Vec<String>,
+    /// If the last lines can be chosen, the tick that each leads to.
+    pub ticks: Vec<Tick>,
+    pub scroll: Scroll,
+}
+
+impl Popup {
+    pub fn new(title: &'static str, text: &str) -> Self {
+        Self {
+            title,
+            lines: text.lines().map(String::from).collect(),
+            ticks: Vec::new(),
+            scroll: Scroll::default(),
+        }
+    }
+}
+
+pub struct Workbench {
+    pub engine: Engine,
+    pub snapshot: Snapshot,
+    pub themes: Themes,
+    /// As last drawn.
+    pub areas: Areas,
+    pub focus: Pane,
+    pub is_zoomed: bool,
+    pub widening: i16,
+    pub source: SourcePane,
+    pub registers: Scroll,
+    pub tab: Tab,
+    pub inspector: Scroll,
+    pub console_input: LineInput,
+    /// The line of output that the user has chosen, counted back from the last.
+    pub console_choice: Option<usize>,
+    /// Whether Ctrl-V has made the next key plain text.
+    pub is_quoting: bool,
+    pub prompt: Option<Prompt>,
+    pub prompt_input: LineInput,
+    pub last_search: String,
+    pub popup: Option<Popup>,
+    pub message: Message,
+    /// Why the program is stopped, in a word or two.
+    pub stop: String,
+    /// How far the command that is still going has got.
+    pub progress: Option<Tick>,
+    pub is_quitting: bool,
+    /// Whether the console has the focus only because the program asked for input.
+    focus_is_lent: bool,
+    viewport: Vec<ViewChange>,
+}
+
+impl Workbench {
+    pub fn new(engine: Engine, snapshot: Snapshot, themes: Themes) -> Self {
+        let mut source = SourcePane::new(engine.target.highlight);
+        source.show(snapshot.line);
+        let warnings: Vec<String> = engine.warnings.iter().map(ToString::to_string).collect();
+        Self {
+            engine,
+            snapshot,
+            themes,
+            areas: Areas::default(),
+            focus: Pane::Source,
+            is_zoomed: false,
+            widening: 0,
+            source,
+            registers: Scroll::default(),
+            tab: Tab::Variables,
+            inspector: Scroll::default(),
+            console_input: LineInput::default(),
+            console_choice: None,
+            is_quoting: false,
+            prompt: None,
+            prompt_input: LineInput::default(),
+            last_search: String::new(),
+            popup: (!warnings.is_empty()).then(|| Popup::new("Warnings", &warnings.join("\n\n"))),
+            message: Message::default(),
+            stop: "start".into(),
+            progress: None,
+            is_quitting: false,
+            focus_is_lent: false,
+            viewport: Vec::new(),
+        }
+    }
+
+    pub fn say(&mut self, text: impl Into<String>) {
+        self.message = Message { text: text.into(), is_error: false };
+    }
+
+    pub fn complain(&mut self, text: impl Into<String>) {
+        self.message = Message { text: text.into(), is_error: true };
+    }
+
+    pub fn set_focus(&mut self, pane: Pane) {
+        (self.focus, self.focus_is_lent, self.console_choice) = (pane, false, None);
+    }
+
+    /// Tells the debugger how much the panes can show, if that has changed.
+    pub fn send_viewport(&mut self) {
+        let (memory, source) = (self.areas.inner(Pane::Memory), self.areas.inner(Pane::Source));
+        let lines = self.source.top..self.source.top + u32::from(source.height);
+        let viewport = vec![
+            ViewChange::MemorySize { columns: memory.width.into(), rows: memory.height.into() },
+            ViewChange::CodeRows(source.height.into()),
+            ViewChange::Interleave(self.source.interleaves.then_some((self.source.file, lines))),
+        ];
+        viewport
+            .iter()
+            .filter(|change| !self.viewport.contains(change))
+            .for_each(|change| self.engine.view(change.clone()));
+        self.viewport = viewport;
+    }
+
+    pub fn on_update(&mut self, update: Update) {
+        if let Some(snapshot) = update.snapshot {
+            if snapshot.tick != self.snapshot.tick {
+                self.source.show(snapshot.line);
+            }
+            self.snapshot = snapshot;
+        }
+        if update.progress.is_some() && self.progress.is_none() {
+            self.say("");
+        }
+        self.progress = update.progress;
+        match update.outcome {
+            Some(Ok(reply)) => self.on_reply(reply),
+            Some(Err(refusal)) => self.complain(refusal.0),
+            None => {}
+        }
+    }
+
+    fn on_reply(&mut self, reply: Reply) {
+        match reply.body {
+            Body::Quit => self.is_quitting = true,
+            Body::Moved { stop, summary, line, .. } => {
+                self.source.show(line);
+                self.on_stop(&stop, summary);
+            }
+            Body::Shown { line } => {
+                self.source.show(line);
+                self.say("");
+            }
+            Body::Changes(changes) if !changes.is_empty() => {
+                let mut popup = Popup::new("History", &reply.text);
+                popup.ticks = changes.iter().map(|change| change.tick.saturating_sub(1)).collect();
+                popup.scroll.cursor = usize::MAX;
+                self.popup = Some(popup);
+            }
+            _ if reply.text.lines().count() > MAX_MESSAGE_LINES => {
+                self.popup = Some(Popup::new("Reply", &reply.text))
+            }
+            _ => self.say(reply.text),
+        }
+    }
+
+    fn on_stop(&mut self, stop: &Stop, summary: String) {
+        self.say(summary);
+        self.console_choice = None;
+        self.stop = match stop {
+            Stop::Hit(hit) => match &hit.cause {
+                Cause::Reached => format!("breakpoint {}", hit.number),
+                Cause::Changed { .. } | Cause::Read => format!("watchpoint {}", hit.number),
+                Cause::Raised(fault) => self.on_fault(&fault.0),
+            },
+            Stop::Fault(Fault(fault)) => self.on_fault(fault),
+            Stop::Limit(reason) => self.on_fault(&Diagnostic::error(reason)),
+            Stop::Input => "input".into(),
+            Stop::Exit(status) => format!("exit {status}"),
+            Stop::Start => "start".into(),
+            Stop::Interrupt => "interrupted".into(),
+            _ => String::new(),
+        };
+        if *stop == Stop::Input && self.focus != Pane::Console {
+            (self.focus, self.focus_is_lent) = (Pane::Console, true);
+        } else if *stop != Stop::Input && self.focus_is_lent {
+            self.set_focus(Pane::Source);
+        }
+    }
+
+    /// The Source pane shows the line, so the message need not quote it.
+    fn on_fault(&mut self, fault: &Diagnostic) -> String {
+        self.complain(
+            std::iter::once(&fault.message).chain(&fault.notes).cloned().collect::<Vec<_>>().join("\n"),
+        );
+        "fault".into()
+    }
+}

@@ -1,0 +1,50 @@
+//! Which theme the workbench is drawn in.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use corewalk_parsers::{Diagnostic, SourceFile, Span, decode};
+use corewalk_themes::{ColourDepth, Theme, ThemeError};
+
+use crate::failure::Failure;
+use crate::program;
+
+/// The themes that a key cycles through, with the current one first.
+pub struct Themes(Vec<Theme>);
+
+impl Themes {
+    /// `name` is a built-in theme's, or the path of a user's.
+    pub fn chosen(name: Option<&str>) -> Result<Self, Failure> {
+        let variable = |name| std::env::var(name).unwrap_or_default();
+        let name =
+            name.unwrap_or(if variable("NO_COLOR").is_empty() { Theme::DEFAULT } else { Theme::COLOURLESS });
+        let mut themes: Vec<Theme> = Theme::names().filter_map(|name| Theme::built_in(name).ok()).collect();
+        match themes.iter().position(|theme| theme.name() == name) {
+            Some(index) => themes.rotate_left(index),
+            None => themes.insert(0, from_file(name)?),
+        }
+        let depth = ColourDepth::detect(&variable("COLORTERM"), &variable("TERM"));
+        Ok(Self(themes.iter().map(|theme| theme.for_depth(depth)).collect()))
+    }
+
+    pub fn current(&self) -> &Theme {
+        &self.0[0]
+    }
+
+    pub fn advance(&mut self) {
+        self.0.rotate_left(1);
+    }
+}
+
+fn from_file(name: &str) -> Result<Theme, Failure> {
+    if !Path::new(name).exists() {
+        return Err(Failure::Unusable(ThemeError::Unknown(name.into()).to_string()));
+    }
+    let source = Arc::new(SourceFile::new(name, decode(&program::read(Path::new(name))?.bytes)));
+    Theme::from_toml(name, source.text()).map_err(|error| match error {
+        ThemeError::Mistake { message, span } => {
+            Failure::Mistake(Diagnostic::error(message).at(&source, Span::new(span.start, span.end)))
+        }
+        other => Failure::Unusable(format!("{name}: {other}")),
+    })
+}
