@@ -1,14 +1,32 @@
 //! A DEC PDP-10 (KA10) emulator, MACRO-10 assembler and TOPS-10 monitor.
+//!
+//! [`TARGET`] is all that the app needs. A compiler for this machine builds on the parts: [`assemble`]
+//! makes an [`Image`], a [`Monitor`] loads it into a [`Processor`](processor::Processor), and a [`Pdp10`]
+//! runs the two. To add monitor calls, implement [`System`] and pass on to the monitor those that are its own.
 
-use corewalk_core::{LoadError, Target};
+mod arithmetic;
+mod assembler;
+mod bare;
+mod conditions;
+mod disassembler;
+mod files;
+mod image;
+mod machine;
+mod monitor;
+mod names;
+pub mod processor;
+mod system;
+mod target;
+mod teletype;
+pub mod text;
+pub mod word;
 
-pub const TARGET: Target = Target {
-    name: "pdp10",
-    extensions: &[],
-    recognises: |_| false,
-    load: |_, _| Err(LoadError::Unusable("the pdp10 target cannot load programs yet".into())),
-    build: |_, _| Err(LoadError::Unusable("the pdp10 target cannot build programs yet".into())),
-    highlight: |_| Vec::new(),
-    has_prompt: false,
-    demos: &[],
-};
+pub use arithmetic::float::{from_f64 as float_word, to_f64 as float_value};
+pub use assembler::{Assembly, assemble};
+pub use disassembler::disassemble;
+pub use image::Image;
+pub use machine::Pdp10;
+pub use monitor::Monitor;
+pub use names::mnemonics::instruction_named;
+pub use system::{Service, System};
+pub use target::TARGET;

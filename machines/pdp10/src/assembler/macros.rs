@@ -1,0 +1,207 @@
+//! Macros, repeats and conditionals: all that makes more text to read.
+
+use std::rc::Rc;
+
+use corewalk_parsers::macro10::{self, Argument, Lexeme, Name, Piece};
+
+use super::directives::Condition;
+use super::input::{Body, Expansion, Site};
+use super::symbols::Operator;
+use super::{Assembler, FIRST_PASS, Outcome};
+use crate::word::{Word, signed};
+
+/// How many expansions and conditionals may be open at once.
+const MAX_DEPTH: usize = 2000;
+/// How many characters one pass may read besides the source files themselves.
+const MAX_EXPANDED: u64 = 32 << 20;
+/// What an expansion counts for besides its characters, so that empty ones are limited too.
+const EXPANSION_COST: u64 = 16;
+
+pub struct Macro {
+    /// With their defaults.
+    parameters: Vec<(Name, Option<String>)>,
+    body: Vec<Piece>,
+}
+
+/// Appends the pieces to `expansion`, unless that takes more than `budget`.
+fn substitute(
+    pieces: &[Piece],
+    arguments: &[&str],
+    expansion: &mut Expansion,
+    budget: &mut u64,
+) -> Option<()> {
+    for piece in pieces {
+        let text = match piece {
+            Piece::Text(text) => text.as_str(),
+            Piece::Parameter(index) => arguments[*index],
+            Piece::Repeat { parameter, by_character, body } => {
+                let list = arguments[*parameter];
+                let items = if *by_character {
+                    list.split_inclusive(|_| true).collect()
+                } else {
+                    macro10::list_items(list)
+                };
+                let (mut arguments, mut turns) = (arguments.to_vec(), Vec::new());
+                for item in items {
+                    *budget = budget.checked_sub(EXPANSION_COST)?;
+                    let start = expansion.text.len();
+                    arguments[*parameter] = item;
+                    substitute(body, &arguments, expansion, budget)?;
+                    turns.push(start..expansion.text.len());
+                }
+                let end = expansion.text.len();
+                expansion.turns.extend(turns.into_iter().map(|turn| (turn, end)));
+                continue;
+            }
+        };
+        *budget = budget.checked_sub(text.len() as u64 + 1)?;
+        expansion.text.push_str(text);
+    }
+    Some(())
+}
+
+fn digits(mut number: Word, radix: u32) -> String {
+    let mut digits = Vec::new();
+    while number > 0 || digits.is_empty() {
+        digits.push(char::from(b'0' + (number % Word::from(radix)) as u8));
+        number /= Word::from(radix);
+    }
+    digits.iter().rev().collect()
+}
+
+impl Assembler<'_> {
+    /// DEFINE
+    pub(super) fn define_macro(&mut self, site: Site) -> Outcome {
+        let name = self.name()?;
+        let owned = |(name, default): (Name, Option<&str>)| (name, default.map(str::to_owned));
+        let parameters: Option<Vec<_>> = self.input.phrase(|text| {
+            macro10::parameters(text).map(|(rest, all)| (rest, all.into_iter().map(owned).collect()))
+        });
+        let parameters = parameters.unwrap_or_default();
+        let names: Vec<Name> = parameters.iter().map(|&(name, _)| name).collect();
+        let body = macro10::template(self.body(site)?.as_str(), &names);
+        self.module().operators.insert(name, Operator::Macro(Rc::new(Macro { parameters, body })));
+        Ok(())
+    }
+
+    /// Reads the name of a macro and its arguments, and goes on in its expansion.
+    pub(super) fn call_macro(&mut self, called: &Macro) -> Outcome {
+        let site = self.input.site();
+        let depth = self.input.depth();
+        self.input.advance();
+        let mut given = self.macro_arguments(called.parameters.len(), site)?.into_iter();
+        let mut arguments = Vec::new();
+        for (name, default) in &called.parameters {
+            arguments.push(match given.next().filter(|text| !text.is_empty()).or_else(|| default.clone()) {
+                None if name.as_str().starts_with('%') => {
+                    self.pass.created_symbols += 1;
+                    created_symbol(self.pass.created_symbols)
+                }
+                text => text.unwrap_or_default(),
+            });
+        }
+        let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+        let (mut expansion, mut budget) = (Expansion::default(), MAX_EXPANDED - self.pass.expanded);
+        let cost = match substitute(&called.body, &arguments, &mut expansion, &mut budget) {
+            Some(()) => MAX_EXPANDED - self.pass.expanded - budget,
+            None => MAX_EXPANDED,
+        };
+        self.charge(cost + EXPANSION_COST, depth)?;
+        self.input.push_expansion(expansion, site);
+        Ok(())
+    }
+
+    fn macro_arguments(&mut self, count: usize, site: Site) -> Outcome<Vec<String>> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        let owned = |argument: &Argument<'_>| match *argument {
+            Argument::Text(text) => (text.to_owned(), false),
+            Argument::Digits(text) => (text.to_owned(), true),
+        };
+        let found = self.input.phrase(|text| {
+            macro10::arguments(text, count).map(|(rest, all)| (rest, all.iter().map(owned).collect()))
+        });
+        let found: Vec<(String, bool)> =
+            found.ok_or_else(|| self.error(site, "the arguments of this macro have no ) to close them"))?;
+        let mut arguments = Vec::new();
+        for (text, is_expression) in found {
+            arguments.push(if is_expression { self.digits_of(&text, site)? } else { text });
+        }
+        Ok(arguments)
+    }
+
+    /// The argument `\expression`.
+    fn digits_of(&mut self, expression: &str, site: Site) -> Outcome<String> {
+        self.input.push_expansion(format!("{expression}>").into(), site);
+        let value = self.nested(|assembler| assembler.angle_brackets(site))?;
+        Ok(digits(value.word, self.input.radix()))
+    }
+
+    fn charge(&mut self, characters: u64, depth: usize) -> Outcome {
+        if depth > MAX_DEPTH {
+            return Err(self.give_up(format!("macros and conditionals nest more than {MAX_DEPTH} deep")));
+        }
+        if characters > MAX_EXPANDED - self.pass.expanded {
+            let limit = MAX_EXPANDED >> 20;
+            return Err(
+                self.give_up(format!("macros and repeats expand to more than {limit} million characters"))
+            );
+        }
+        self.pass.expanded += characters;
+        Ok(())
+    }
+
+    fn body(&mut self, site: Site) -> Outcome<Body> {
+        self.input.bracketed().ok_or_else(|| self.error(site, "this needs text between < and a matching >"))
+    }
+
+    fn read_body(&mut self, times: u64, site: Site) -> Outcome {
+        let body = self.body(site)?;
+        self.charge((body.as_str().len() as u64 + EXPANSION_COST).saturating_mul(times), self.input.depth())?;
+        self.input.push(body, times);
+        Ok(())
+    }
+
+    /// REPEAT
+    pub(super) fn repeat(&mut self, site: Site) -> Outcome {
+        let times = signed(self.expression()?.word).max(0);
+        self.read_body(times as u64, site)
+    }
+
+    pub(super) fn conditional(&mut self, condition: Condition, wanted: bool, site: Site) -> Outcome {
+        let holds = match condition {
+            Condition::Zero => self.expression()?.word == 0,
+            Condition::Negative => signed(self.expression()?.word) < 0,
+            Condition::Positive => signed(self.expression()?.word) > 0,
+            Condition::FirstPass => self.pass.number == FIRST_PASS,
+            Condition::Defined => {
+                let name = self.name()?;
+                // An assignment that had no value on the last pass must be read again.
+                let is_symbol =
+                    self.symbol(name).is_some_and(|old| old.value.is_known || old.pass == self.pass.number);
+                is_symbol || self.is_imported(name) || self.operator(name).is_some()
+            }
+            Condition::Blank => self.compared_text(site)?.trim().is_empty(),
+            Condition::Identical => self.compared_text(site)? == self.compared_text(site)?,
+        };
+        self.read_body((holds == wanted).into(), site)
+    }
+
+    /// An operand of IFB or IFIDN: in angle brackets, or between any two like characters.
+    fn compared_text(&mut self, site: Site) -> Outcome<String> {
+        self.input.take(',');
+        match self.input.peek() {
+            Lexeme::Mark('<') | Lexeme::EndOfLine => Ok(self.body(site)?.as_str().to_owned()),
+            _ => self.delimited_text(site),
+        }
+    }
+}
+
+/// `..0001` and so on, in octal as far as four digits go and then with letters.
+fn created_symbol(number: u32) -> String {
+    const OCTAL_NAMES: u32 = 0o10000;
+    let Some(beyond) = number.checked_sub(OCTAL_NAMES) else { return format!("..{number:04o}") };
+    let letter = |place| char::from(b'A' + (beyond / 26u32.pow(place) % 26) as u8);
+    ['.', '.'].into_iter().chain([3, 2, 1, 0].map(letter)).collect()
+}

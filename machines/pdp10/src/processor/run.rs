@@ -1,0 +1,110 @@
+//! The run loop: a quick one for the usual instruction, and a careful step for any that it gives up on.
+
+use corewalk_core::Tick;
+
+use super::execute::{CarefulBus, Cycle, Exit, QuickBus};
+use super::{Map, Processor, Trap};
+use crate::word::{Address, Word, after};
+
+/// About how many memory references one run may make in long instructions.
+const WORK_LIMIT: u32 = 1 << 22;
+
+/// Why [`Processor::run`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The tick is the one asked for.
+    Deadline,
+    /// A mark or the shallower depth of calls was reached, or enough work was done for one run.
+    Early,
+    /// The tick of this instruction has not been counted.
+    Trap(Trap),
+}
+
+impl Processor {
+    /// Executes instructions until the tick is `until`, fewer than `depth` calls are open, or a mark is
+    /// reached. A breakpoint on the first instruction is ignored.
+    pub fn run(&mut self, until: Tick, depth: usize) -> Stop {
+        let (start, marks_registers) = (self.state.tick, self.memory.marks_registers());
+        let mut work = 0;
+        while self.state.tick < until {
+            if self.memory.permit(self.state.map()) && !marks_registers {
+                self.run_quickly(until, depth);
+                if self.state.tick == until {
+                    break;
+                }
+            }
+            let is_done = self.calls().len() < depth || self.memory.is_breakpoint(self.state.pc);
+            if is_done && self.state.tick != start {
+                return Stop::Early;
+            }
+            match if marks_registers { self.step_and_compare(&mut work) } else { self.step(&mut work) } {
+                Ok(()) => self.state.tick += 1,
+                Err(Exit::Trap(trap)) => return Stop::Trap(trap),
+                // The chain is endless, so every tick to come is the same as this one.
+                Err(_) if self.is_at_mark() => self.state.tick += 1,
+                Err(_) => self.state.tick = until,
+            }
+            if self.memory.was_mark_reached() || self.calls().len() < depth || work > WORK_LIMIT {
+                return Stop::Early;
+            }
+        }
+        Stop::Deadline
+    }
+
+    /// Executes the instruction at an absolute address, as a UUO or an interrupt does, in place of the
+    /// instruction at `site`. The PC stays where it is unless the instruction jumps or skips.
+    pub(crate) fn execute_trap_instruction(&mut self, address: Address, site: Address) -> Result<(), Trap> {
+        let (instruction, pc) = (self.core(address), self.state.pc);
+        let mut cycle = Cycle::new(CarefulBus::new(&mut self.memory, Map::WHOLE), &mut self.state, 0);
+        (cycle.address, cycle.pc, cycle.bus.enters_exec_mode) = (site, pc, true);
+        let outcome = cycle.execute_chain(instruction);
+        self.state.pc = cycle.pc;
+        match outcome {
+            Err(Exit::Trap(trap)) => Err(trap),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    fn run_quickly(&mut self, until: Tick, depth: usize) {
+        let mut ticks_left = until - self.state.tick;
+        let mut cycle = Cycle::new(QuickBus::new(&mut self.memory), &mut self.state, depth);
+        while ticks_left > 0 {
+            match cycle.fetch().and_then(|instruction| cycle.execute(instruction)) {
+                Ok(()) => ticks_left -= 1,
+                Err(Exit::Returned) => {
+                    ticks_left -= 1;
+                    break;
+                }
+                Err(_) => {
+                    cycle.pc = cycle.address;
+                    break;
+                }
+            }
+        }
+        (self.state.pc, self.state.tick) = (cycle.pc, until - ticks_left);
+    }
+
+    fn step(&mut self, work: &mut u32) -> Result<(), Exit> {
+        let map = *self.state.map();
+        let mut cycle = Cycle::new(CarefulBus::new(&mut self.memory, map), &mut self.state, 0);
+        let outcome = cycle.fetch().and_then(|instruction| cycle.execute_chain(instruction));
+        *work += cycle.bus.references;
+        self.trap_address = cycle.address;
+        self.state.pc = match outcome {
+            Err(Exit::Endless) => cycle.address,
+            Err(Exit::Trap(Trap::Protection(..) | Trap::NonexistentMemory(_))) => after(cycle.address, 1),
+            _ => cycle.pc,
+        };
+        outcome
+    }
+
+    /// A step that notices a change to a marked accumulator or to the flags.
+    fn step_and_compare(&mut self, work: &mut u32) -> Result<(), Exit> {
+        let (accumulators, flags): ([Word; 16], _) = (std::array::from_fn(|ac| self.ac(ac)), self.flags());
+        let outcome = self.step(work);
+        self.memory.was_mark_written |= self.memory.has_marked_accumulator_changed(&accumulators)
+            || self.memory.marks_flags() && flags != self.flags();
+        outcome
+    }
+}
