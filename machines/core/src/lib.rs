@@ -3,6 +3,7 @@
 
 pub mod assembly;
 mod checkpoint;
+pub mod compiled;
 mod debug_info;
 mod fault;
 mod hardware;
