@@ -1,0 +1,177 @@
+//! Decides whether a phrase is an expression, a test or an address, and resolves it.
+
+use corewalk_parsers::Span;
+use corewalk_parsers::abc::{Naming, Phrase, PhraseKind, Role, SyntaxError, Term, TermKind, TextPart};
+
+use super::scope::Scope;
+use super::{Callee, Checked, Expr, ExprKind, Ranger, Test};
+use crate::number;
+use crate::value::Value;
+
+impl Scope<'_> {
+    pub fn expression(&mut self, phrase: &Phrase) -> Checked<Expr> {
+        match &phrase.kind {
+            PhraseKind::Formula(terms) if self.has_undecided(terms) => Ok(unknown(phrase.span)),
+            PhraseKind::Formula(terms) => self.formula(terms),
+            PhraseKind::Compound(fields) => {
+                Ok(Expr { kind: ExprKind::Compound(self.expressions(fields)?), span: phrase.span })
+            }
+            _ => Err(SyntaxError::new(phrase.span, "I expected an expression here, but a test has no value")),
+        }
+    }
+
+    pub fn expressions(&mut self, phrases: &[Phrase]) -> Checked<Vec<Expr>> {
+        phrases.iter().map(|phrase| self.expression(phrase)).collect()
+    }
+
+    fn has_undecided(&self, terms: &[Term]) -> bool {
+        terms.iter().any(|term| matches!(&term.kind, TermKind::Name(name) if self.is_undecided(name)))
+    }
+
+    pub fn address(&mut self, phrase: &Phrase) -> Checked<Expr> {
+        let address = self.expression(phrase)?;
+        if self.is_whole() && !address.is_address() {
+            let message = "I expected a location here: a name, a table selection or a text selection";
+            return Err(SyntaxError::new(phrase.span, message));
+        }
+        Ok(address)
+    }
+
+    pub fn single_address(&mut self, phrase: &Phrase) -> Checked<Expr> {
+        match self.address(phrase)? {
+            Expr { kind: ExprKind::Compound(_), span } => {
+                Err(SyntaxError::new(span, "I expected one location here, which holds a list"))
+            }
+            address => Ok(address),
+        }
+    }
+
+    pub fn ranger(&mut self, naming: &Naming, train: &Phrase) -> Checked<Ranger> {
+        Ok(Ranger { naming: self.naming(naming), train: self.expression(train)? })
+    }
+
+    fn naming(&mut self, naming: &Naming) -> Expr {
+        match naming {
+            Naming::Single(name) => {
+                Expr { kind: ExprKind::Variable(self.declare(&name.text, false)), span: name.span }
+            }
+            Naming::Multiple(parts) => {
+                let parts: Vec<Expr> = parts.iter().map(|part| self.naming(part)).collect();
+                let span = parts.iter().map(|part| part.span).reduce(Span::to).unwrap_or_default();
+                Expr { kind: ExprKind::Compound(parts), span }
+            }
+        }
+    }
+
+    pub fn is_test(&mut self, phrase: &Phrase) -> bool {
+        match &phrase.kind {
+            PhraseKind::Compound(_) => false,
+            PhraseKind::Formula(terms) => match &terms[..] {
+                [Term { kind: TermKind::Group(inner), .. }] => self.is_test(inner),
+                _ => self.find_predicate(terms).is_some(),
+            },
+            _ => true,
+        }
+    }
+
+    pub fn test(&mut self, phrase: &Phrase) -> Checked<Test> {
+        let mut tests =
+            |parts: &[Phrase]| parts.iter().map(|part| self.test(part)).collect::<Checked<Vec<_>>>();
+        Ok(match &phrase.kind {
+            PhraseKind::And(parts) => Test::And(tests(parts)?),
+            PhraseKind::Or(parts) => Test::Or(tests(parts)?),
+            PhraseKind::Not(inner) => Test::Not(Box::new(self.test(inner)?)),
+            PhraseKind::Order { operands, signs } => {
+                Test::Order { operands: self.expressions(operands)?, signs: signs.clone() }
+            }
+            PhraseKind::Quantified { quantifier, naming, train, test } => Test::Quantified {
+                quantifier: *quantifier,
+                ranger: self.ranger(naming, train)?,
+                test: Box::new(self.test(test)?),
+            },
+            PhraseKind::Formula(terms) => match &terms[..] {
+                [Term { kind: TermKind::Group(inner), .. }] => self.test(inner)?,
+                _ if self.has_undecided(terms) => Test::Examination(unknown(phrase.span)),
+                _ => Test::Examination(self.examination(terms, phrase)?),
+            },
+            PhraseKind::Compound(_) => return Err(not_a_test(phrase)),
+        })
+    }
+
+    /// The predicate in a row of terms, and its place there.
+    fn find_predicate(&mut self, terms: &[Term]) -> Option<(usize, Callee)> {
+        terms.iter().enumerate().find_map(|(at, term)| {
+            let TermKind::Name(name) = &term.kind else { return None };
+            let (has_left, has_right) = (at > 0, at + 1 < terms.len());
+            let is_operand = match at.checked_sub(1) {
+                Some(before) => !has_right || matches!(terms[before].kind, TermKind::Operator(_)),
+                None => self.variable(name).is_some(),
+            };
+            let (callee, role) = self.callee(name, usize::from(has_left) + usize::from(has_right))?;
+            (role == Role::Predicate && !is_operand).then_some((at, callee))
+        })
+    }
+
+    fn examination(&mut self, terms: &[Term], phrase: &Phrase) -> Checked<Expr> {
+        let Some((at, function)) = self.find_predicate(terms) else {
+            self.formula(terms)?;
+            return Err(not_a_test(phrase));
+        };
+        let sides = [&terms[..at], &terms[at + 1..]].into_iter().filter(|side| !side.is_empty());
+        let operands = sides.map(|side| self.formula(side)).collect::<Checked<_>>()?;
+        Ok(Expr { kind: ExprKind::Apply { function, operands }, span: phrase.span })
+    }
+
+    /// A term that is an operand by itself, other than a name.
+    pub fn element(&mut self, term: &Term) -> Checked<Expr> {
+        let kind = match &term.kind {
+            TermKind::Group(inner) => self.expression(inner)?.kind,
+            TermKind::Numeral(digits) => ExprKind::Constant(
+                number::parse_numeral(digits)
+                    .map_err(|why| SyntaxError::new(term.span, why.into_message()))?,
+            ),
+            TermKind::Text(parts) => match &parts[..] {
+                [] => self.literal(""),
+                [TextPart::Literal(text)] => self.literal(text),
+                _ => ExprKind::Text(
+                    parts.iter().map(|part| self.text_part(part, term.span)).collect::<Checked<_>>()?,
+                ),
+            },
+            TermKind::List(fillers) => {
+                let resolved = fillers.iter().map(|(low, high)| {
+                    Ok((self.expression(low)?, high.as_ref().map(|high| self.expression(high)).transpose()?))
+                });
+                ExprKind::List(resolved.collect::<Checked<_>>()?)
+            }
+            TermKind::Table(fillers) => {
+                let resolved =
+                    fillers.iter().map(|(key, item)| Ok((self.expression(key)?, self.expression(item)?)));
+                ExprKind::Table(resolved.collect::<Checked<_>>()?)
+            }
+            TermKind::Name(_) | TermKind::Operator(_) | TermKind::Key(_) => {
+                return Err(SyntaxError::new(term.span, "I expected an operand before this"));
+            }
+        };
+        Ok(Expr { kind, span: term.span })
+    }
+
+    fn text_part(&mut self, part: &TextPart, span: Span) -> Checked<Expr> {
+        match part {
+            TextPart::Literal(text) => Ok(Expr { kind: self.literal(text), span }),
+            TextPart::Conversion(phrase) => self.expression(phrase),
+        }
+    }
+
+    fn literal(&self, text: &str) -> ExprKind {
+        let bytes = if self.is_bytewise { text.chars().map(|c| c as u8).collect() } else { text.into() };
+        ExprKind::Constant(Value::text_from(bytes))
+    }
+}
+
+fn unknown(span: Span) -> Expr {
+    Expr { kind: ExprKind::Unknown, span }
+}
+
+fn not_a_test(phrase: &Phrase) -> SyntaxError {
+    SyntaxError::new(phrase.span, "I expected a test here, such as a comparison, but this is an expression")
+}

@@ -1,0 +1,188 @@
+//! Runs what the debugger's user types, on a scratch engine that has a copy of one frame's names.
+
+use std::io::ErrorKind;
+use std::rc::Rc;
+
+use corewalk_core::{Answer, ConsoleInput, Expression, Host, HostError, Refusal, Request, Stream};
+use corewalk_parsers::abc::{Phrase, Role, parse_phrase};
+
+use super::views;
+use crate::check::{self, Question, root_names};
+use crate::compile::{self, Code};
+use crate::engine::{Engine, Exit, Pace};
+use crate::library::{Definition, Library, Source};
+use crate::limits;
+use crate::session::Session;
+use crate::value::Value;
+use crate::value::heap::LEDGER;
+
+/// How much of a value `print` shows.
+const PRINTED_LENGTH: usize = 10_000;
+
+/// The slices of a run that a question may take, which bounds the time spent on large values.
+const MOST_SLICES: usize = 500;
+
+/// A compiled question, and what it was compiled against.
+struct Probe {
+    code: Rc<Code>,
+    how_to: Option<Rc<Definition>>,
+    original: Rc<Library>,
+    /// The original, with whatever the question has needed since.
+    library: Rc<Library>,
+}
+
+pub fn parse(text: &str) -> Result<Phrase, Refusal> {
+    parse_phrase(text).map_err(|error| Refusal(error.message))
+}
+
+fn how_to_of(engine: &Engine, frame: usize) -> Option<&Rc<Definition>> {
+    engine.frames[views::frame_index(engine, frame)?].code.how_to.as_ref()
+}
+
+impl Probe {
+    /// The names in `assumed` count as locations even if they have no value yet.
+    fn new(engine: &Engine, frame: usize, question: &Question, assumed: &[&str]) -> Result<Self, Refusal> {
+        let (how_to, mut library) = (how_to_of(engine, frame).cloned(), Rc::clone(&engine.library));
+        let has_value = |name: &str| assumed.contains(&name) || engine.has_value(name);
+        let unit = check::question(&library, &has_value, how_to.as_ref(), question)
+            .map_err(|error| Refusal(error.message))?;
+        let code = Rc::new(compile::unit(&mut library, &unit, &Source::unlisted("question", "")));
+        Ok(Self { code, how_to, original: Rc::clone(&engine.library), library })
+    }
+
+    fn fits(&self, engine: &Engine, frame: usize) -> bool {
+        Rc::ptr_eq(&self.original, &engine.library)
+            && self.how_to.as_ref().map(Rc::as_ptr) == how_to_of(engine, frame).map(Rc::as_ptr)
+    }
+
+    /// Gives the result, and the scratch engine as it was at the end.
+    fn run(&mut self, session: &Session, frame: usize) -> Result<(Value, Engine), Refusal> {
+        let engine = &session.engine;
+        let mut scratch = engine.without_stack();
+        scratch.library = Rc::clone(&self.library);
+        if let Some(index) = views::frame_index(engine, frame) {
+            scratch.stack.reserve(self.code.register_count);
+            scratch.stack.extend_from_slice(&engine.stack[views::private_registers(engine, index)]);
+        }
+        scratch.start(Rc::clone(&self.code));
+        let (deadline, mut allocated) = (engine.tick.saturating_add(limits::PROBE_TICKS), 0);
+        let mut slices = 0;
+        // A pause at a mark in the program's own code is no slice.
+        while scratch.tick < deadline && slices < MOST_SLICES && allocated <= limits::DEFAULT_MEMORY {
+            session.prepare_ledger();
+            let mut pace = Pace { deadline, reserved_limit: usize::MAX, ..Pace::default() };
+            if let Exit::Finished(result) = scratch.execute(&mut pace, &mut Silence)? {
+                self.library = Rc::clone(&scratch.library);
+                return Ok((result, scratch));
+            }
+            allocated += LEDGER.with(|ledger| ledger.allocated.get());
+            slices += usize::from(pace.deadline != deadline);
+        }
+        Err(Refusal::new("this takes too long to evaluate here, so I gave up"))
+    }
+}
+
+/// Translates the expression, unless its last translation still fits.
+fn translated<'e>(
+    engine: &Engine,
+    expression: &'e mut Expression,
+    frame: usize,
+    ask: fn(&Phrase) -> Question<'_>,
+) -> Result<&'e mut Probe, Refusal> {
+    let kept = expression.translation.take().and_then(|kept| kept.downcast::<Probe>().ok());
+    let probe = match kept.filter(|probe| probe.fits(engine, frame)) {
+        Some(probe) => probe,
+        None => Box::new(Probe::new(engine, frame, &ask(&parse(&expression.text)?), &[])?),
+    };
+    Ok(expression.translation.insert(probe).downcast_mut().expect("it was a probe a moment ago"))
+}
+
+pub fn evaluate(session: &Session, expression: &mut Expression, frame: usize) -> Result<String, Refusal> {
+    let probe = translated(&session.engine, expression, frame, |phrase| Question::Value(phrase))?;
+    let is_test = probe.code.entries.last().is_some_and(|entry| entry.role == Role::Predicate);
+    Ok(match probe.run(session, frame)?.0 {
+        Value::Int(1) if is_test => "succeeds".into(),
+        _ if is_test => "fails".into(),
+        value => value.summary(PRINTED_LENGTH),
+    })
+}
+
+pub fn test(session: &Session, condition: &mut Expression) -> Result<bool, Refusal> {
+    let probe = translated(&session.engine, condition, 0, |phrase| Question::Condition(phrase))?;
+    Ok(matches!(probe.run(session, 0)?.0, Value::Int(1)))
+}
+
+/// The keys that lead from the location `root` to a table entry.
+pub fn keys(session: &Session, address: &Phrase, root: &str, frame: usize) -> Result<Vec<Value>, Refusal> {
+    match Probe::new(&session.engine, frame, &Question::Keys(address), &[root])?.run(session, frame)?.0 {
+        Value::Compound(keys) => Ok(keys.fields()[1..].into()),
+        _ => Ok(Vec::new()),
+    }
+}
+
+/// Obeys `PUT value IN target` on the scratch engine, and takes over the locations that it names.
+pub fn set(session: &mut Session, target: &str, value: &str, frame: usize) -> Result<(), Refusal> {
+    let (target, value) = (parse(target)?, parse(value)?);
+    let roots = root_names(&target, false);
+    let names: Vec<&str> = roots.iter().map(|name| name.text.as_str()).collect();
+    // Only an immediate command creates permanent locations without a SHARE.
+    let assumed = if how_to_of(&session.engine, frame).is_none() { &names[..] } else { &[] };
+    let mut probe =
+        Probe::new(&session.engine, frame, &Question::Put { value: &value, target: &target }, assumed)?;
+    let (_, scratch) = probe.run(session, frame)?;
+    let engine = &mut session.engine;
+    let base =
+        views::frame_index(engine, frame).map_or(0, |index| views::private_registers(engine, index).start);
+    let mut changes = Vec::new();
+    for name in names {
+        let register = probe.code.private_names.iter().position(|private| **private == *name);
+        let permanent =
+            |of: &Engine| of.library.location(name).map_or(Value::Unset, |n| of.permanent.get(n).clone());
+        let (old, new) = match register {
+            Some(register) => (engine.stack[base + register].clone(), scratch.stack[register].clone()),
+            None => (permanent(engine), permanent(&scratch)),
+        };
+        if old.is_set() && !old.agrees_with(&new) {
+            return Err(Refusal(format!(
+                "{name} holds {}, so it can't hold {}",
+                old.described(),
+                new.described()
+            )));
+        }
+        changes.push((name, register, new));
+    }
+    engine.untouched_frames = 0;
+    for (name, register, new) in changes {
+        match register {
+            Some(register) => session.engine.stack[base + register] = new,
+            None => session.set_location(name, new),
+        }
+    }
+    Ok(())
+}
+
+/// A host that takes no output and gives no input.
+struct Silence;
+
+impl Host for Silence {
+    fn write(&mut self, _: Stream, _: &[u8]) {}
+
+    fn read_console(&mut self) -> ConsoleInput {
+        ConsoleInput::End
+    }
+
+    fn poll_console(&mut self) -> ConsoleInput {
+        ConsoleInput::End
+    }
+
+    fn ask(&mut self, _: Request<'_>) -> Result<Answer, HostError> {
+        Err(HostError::new(
+            ErrorKind::Unsupported,
+            "the debugger's expressions can't reach outside the program",
+        ))
+    }
+
+    fn is_interrupted(&mut self) -> bool {
+        false
+    }
+}
