@@ -1,7 +1,7 @@
 //! The routines that are in memory, by address.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -142,10 +142,10 @@ impl<D> CodeMap<D> {
 
     /// The addresses before which a processor must pause for these breakpoints and for a step by lines.
     /// They change whenever a routine is added.
-    pub fn marks(&self, places: &[Place], step: Option<Step>) -> Vec<u64> {
+    pub fn marks(&self, places: &[Place], step: Option<Step>) -> BTreeSet<u64> {
         let by_lines = step.is_some_and(|step| step.unit == StepUnit::Line);
         if places.is_empty() && !by_lines {
-            return Vec::new();
+            return BTreeSet::new();
         }
         let is_wanted = |&address: &u64| places.iter().any(|place| self.is_at(place, address));
         let starts = self.line_starts().map(|entry| entry.address).filter(|at| by_lines || is_wanted(at));
@@ -203,8 +203,11 @@ pub(super) mod tests {
     #[test]
     fn marks_are_those_of_the_breakpoints_or_of_every_line() {
         let (map, line) = (sample(), Place::Line { file: "src/a.l2".into(), line: 4 });
-        assert_eq!(map.marks(&[line, Place::Name("F".into()), Place::Address(8)], None), [106, 102, 102, 8]);
-        assert_eq!(map.marks(&[], Some(Step { unit: StepUnit::Line, deepest: 0 })), [102, 106]);
+        assert_eq!(
+            map.marks(&[line, Place::Name("F".into()), Place::Address(8)], None),
+            [8, 102, 106].into()
+        );
+        assert_eq!(map.marks(&[], Some(Step { unit: StepUnit::Line, deepest: 0 })), [102, 106].into());
         assert!(map.marks(&[], Some(Step { unit: StepUnit::Tick, deepest: 0 })).is_empty());
     }
 
