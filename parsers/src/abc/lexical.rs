@@ -2,7 +2,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while, take_while1};
-use nom::character::complete::{char, digit0, digit1, one_of, satisfy};
+use nom::character::complete::{char, digit1, one_of, satisfy};
 use nom::combinator::{eof, not, opt, peek, recognize, rest, value, verify};
 use nom::error::{ErrorKind, ParseError};
 use nom::multi::{many0_count, many1};
@@ -121,7 +121,8 @@ pub(super) fn keywords(input: &str) -> Parsed<'_, String> {
 pub(super) fn numeral(input: &str) -> Parsed<'_, &str> {
     // In `1..9` the point belongs to the range, but `1...9` has one to spare.
     let point = terminated(char('.'), alt((not(char('.')), value((), peek(tag(".."))))));
-    let fixed = alt((recognize((digit1, opt((point, digit0)))), recognize((char('.'), digit1))));
+    // At the end of the input, `recognize` loses what `digit0` matched.
+    let fixed = alt((recognize((digit1, opt((point, opt(digit1))))), recognize((char('.'), digit1))));
     let exponent = (char('e'), opt(one_of("+-")), expect("the digits of an exponent", digit1));
     recognize((fixed, opt(exponent))).parse(input)
 }

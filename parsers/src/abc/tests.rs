@@ -34,6 +34,14 @@ fn points_go_to_numerals_names_and_ranges() {
 }
 
 #[test]
+fn a_numeral_at_the_end_of_a_line_is_whole() {
+    for numeral in ["25", "2.5", "2.", ".5", "2.5e-10"] {
+        let PhraseKind::Formula(terms) = parse_phrase(numeral).unwrap().kind else { panic!() };
+        assert_eq!(terms[0].kind, TermKind::Numeral(numeral.into()));
+    }
+}
+
+#[test]
 fn errors_name_the_line_and_the_cause() {
     for (text, line, cause) in [
         ("PASS\nIF a AND b OR c: PASS", 2, "don't mix"),

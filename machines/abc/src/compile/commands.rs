@@ -62,7 +62,7 @@ impl Compiler<'_> {
                 compiler.jump_if(test, true, top);
             }),
             CommandKind::For { ranger, body } => {
-                drop(self.each_item(ranger, |compiler| compiler.loop_body(body)))
+                self.each_item(ranger, |compiler| compiler.loop_body(body));
             }
             CommandKind::Select(alternatives) => self.select(alternatives),
         }

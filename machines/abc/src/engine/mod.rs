@@ -18,7 +18,7 @@ pub use effects::Column;
 pub use permanent::Permanent;
 use random::Random;
 
-use crate::compile::{Code, Register, Site};
+use crate::compile::{Code, Effect, Register, Site};
 use crate::library::Library;
 use crate::problem::Outcome;
 use crate::value::Value;
@@ -178,6 +178,10 @@ impl Engine {
                         return Ok(Exit::AwaitingInput);
                     }
                     pace.heed_ledger();
+                    // The screen and the session file catch up with what was typed only between runs.
+                    if matches!(effect, Effect::ReadText { .. } | Effect::ReadValue { .. }) {
+                        pace.deadline = 0;
+                    }
                 }
             }
         }

@@ -15,8 +15,8 @@ pub use notation::{is_summarised, parse_numeral, show};
 
 use crate::limits;
 use crate::problem::{Outcome, Problem};
-use crate::value::Value;
-use crate::value::heap::{Contents, Shared};
+use crate::value::heap::{self, Contents, Shared};
+use crate::value::{Kind, Value};
 
 /// The bits of a finite double that is not minus zero.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -150,8 +150,11 @@ pub fn order(a: &Value, b: &Value) -> Option<Ordering> {
     if let (Some(a), Some(b)) = (as_float(a), as_float(b)) {
         return a.partial_cmp(&b);
     }
+    if a.kind() != Kind::Number || b.kind() != Kind::Number {
+        return None;
+    }
     let (a, b) = (a.exactly().ok()?, b.exactly().ok()?);
-    crate::value::heap::note_effort(a.owned_bytes().min(b.owned_bytes()));
+    heap::note_effort(a.owned_bytes().min(b.owned_bytes()));
     Some(if a.ratio.is_int() && b.ratio.is_int() {
         a.numerator().cmp(b.numerator())
     } else {

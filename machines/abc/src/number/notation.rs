@@ -5,7 +5,7 @@ use dashu::integer::IBig;
 
 use super::{Exact, power_of_ten, reserve_bits, scaled, shifted_and_rounded};
 use crate::problem::{Outcome, Problem};
-use crate::value::{Style, Value};
+use crate::value::{Style, Value, heap};
 
 const SIGNIFICANT_DIGITS: i64 = 16;
 
@@ -46,10 +46,13 @@ pub fn show(number: &Value, style: Style, out: &mut Vec<u8>) {
                 (exact.bits() as f64 * std::f64::consts::LOG10_2) as usize
             )
         }
+        (Value::Approximate(_), Ok(exact)) if !exact.ratio.is_zero() => {
+            sign(&exact).to_owned() + &significant(&exact)
+        }
         (_, Ok(exact)) => written(&exact),
         (_, Err(_)) => return,
     };
-    crate::value::heap::note_effort(text.len() * text.len().isqrt());
+    heap::note_effort(text.len() * text.len().isqrt());
     out.extend_from_slice(text.as_bytes());
 }
 
@@ -65,11 +68,15 @@ fn show_small(number: i64, out: &mut Vec<u8>) {
     out[start..].reverse();
 }
 
+fn sign(number: &Exact) -> &'static str {
+    if number.numerator().is_negative() { "-" } else { "" }
+}
+
 fn written(number: &Exact) -> String {
     if number.ratio.is_int() && number.decimals == 0 {
         return number.numerator().to_string();
     }
-    let sign = if number.numerator().is_negative() { "-" } else { "" };
+    let sign = sign(number);
     let decimals = i64::from(number.decimals);
     if decimals > 0 {
         let (digits, fits) = shifted_and_rounded(&number.ratio, decimals);

@@ -21,8 +21,8 @@ trait Visitor {
 
     fn blocks_of(&mut self, value: &Value) {
         match value {
-            Value::Exact(number) => drop(self.visit(number)),
-            Value::LongText(text) if self.visit(text) => drop(self.visit(&text.buffer)),
+            Value::Exact(number) => _ = self.visit(number),
+            Value::LongText(text) if self.visit(text) => _ = self.visit(&text.buffer),
             Value::Compound(compound) if self.visit(compound) => {
                 compound.fields().iter().for_each(|field| self.value(field));
             }

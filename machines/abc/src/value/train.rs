@@ -254,7 +254,7 @@ impl Value {
                 tree.insert(item, None);
                 tree.raise_complexity(complexity);
             }
-            Self::Runs(runs) => drop(runs.make_mut().insert(&Run { first: item.clone(), count: IBig::ONE })),
+            Self::Runs(runs) => _ = runs.make_mut().insert(&Run { first: item.clone(), count: IBig::ONE }),
             _ => {}
         }
         Ok(())
