@@ -1,14 +1,77 @@
 //! A reversible interpreter for the ICI language.
+//!
+//! Each statement is parsed, compiled ([`compiler`], [`code`]) and run ([`vm`]) in turn. Values are
+//! single words ([`value`]) in one flat [`heap`]. [`debug`] makes a machine of all that.
 
-use corewalk_core::{LoadError, Target};
+mod code;
+mod compiler;
+mod debug;
+mod error;
+mod heap;
+mod library;
+mod objects;
+mod regex;
+mod source;
+mod value;
+mod vm;
+
+use corewalk_core::{Demo, Host, Launch, LoadError, Loaded, Target};
+
+use crate::debug::Interpreter;
+use crate::library::BuiltIn;
+use crate::source::SOURCE_LIMIT;
+use crate::vm::Vm;
 
 pub const TARGET: Target = Target {
     name: "ici",
-    extensions: &[],
-    recognises: |_| false,
-    load: |_, _| Err(LoadError::Unusable("the ici target cannot load programs yet".into())),
-    build: |_, _| Err(LoadError::Unusable("the ici target cannot build programs yet".into())),
-    highlight: |_| Vec::new(),
-    has_prompt: false,
-    demos: &[],
+    extensions: &["ici"],
+    recognises,
+    load,
+    build: |_, _| Err(LoadError::Unusable("ICI is compiled as it runs, so there is nothing to build".into())),
+    highlight: |text| corewalk_parsers::ici::highlight(text, |name| BuiltIn::named(name).is_some()),
+    has_prompt: true,
+    demos: &[
+        Demo {
+            file_name: "calculator.ici",
+            summary: "A desk calculator: regexps, recursion and onerror",
+            source: include_str!("../demos/calculator.ici"),
+        },
+        Demo {
+            file_name: "philosophers.ici",
+            summary: "Five threads share five forks, the same way every time",
+            source: include_str!("../demos/philosophers.ici"),
+        },
+        Demo {
+            file_name: "ledger.ici",
+            summary: "The books do not balance: go backward to find out why",
+            source: include_str!("../demos/ledger.ici"),
+        },
+    ],
 };
+
+/// A `#!` line that names ICI.
+fn recognises(bytes: &[u8]) -> bool {
+    let first_line = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    first_line.starts_with(b"#!")
+        && first_line.split(|byte| !byte.is_ascii_alphabetic()).any(|word| word == b"ici")
+}
+
+fn load(launch: &Launch, host: &mut dyn Host) -> Result<Loaded, LoadError> {
+    let unusable = |reason: String| Err(LoadError::Unusable(reason));
+    match &launch.files[..] {
+        [_, _, ..] => return unusable("ICI runs one file, which may include() others".into()),
+        [file] if file.bytes.len() > SOURCE_LIMIT => {
+            return unusable(format!(
+                "{} is longer than the limit of {SOURCE_LIMIT} bytes",
+                file.path.display()
+            ));
+        }
+        _ => {}
+    }
+    match Vm::start(launch, host) {
+        Ok(vm) => {
+            Ok(Loaded { machine: Box::new(Interpreter::new(vm)), model: "ICI".into(), warnings: Vec::new() })
+        }
+        Err(_) => unusable("--max-memory leaves no room for ICI's core functions".into()),
+    }
+}

@@ -1,0 +1,87 @@
+//! Source text as the parser reads it, in bytes, and as people read it.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use corewalk_core::SourceLine;
+use corewalk_parsers::{Diagnostic, SourceFile, Span, decode};
+
+/// The most bytes in one source text.
+pub const SOURCE_LIMIT: usize = 16 << 20;
+
+#[derive(Debug)]
+pub struct Source {
+    pub bytes: Vec<u8>,
+    pub file: Arc<SourceFile>,
+    /// Its place among the machine's sources, unless there were too many to list it.
+    pub index: Option<usize>,
+    pub origin: Origin,
+    line_starts: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    File,
+    String,
+    /// Typed at the prompt, where more lines may follow.
+    Prompt,
+}
+
+/// Undoes what editors do to a file, and leaves every other byte for string literals to keep.
+pub fn clean(bytes: &[u8], origin: Origin) -> Vec<u8> {
+    const CONTROL_Z: u8 = 0x1A;
+    let mut bytes = match bytes {
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] if origin == Origin::File => return decode(bytes).into_bytes(),
+        [0xEF, 0xBB, 0xBF, rest @ ..] => rest,
+        _ => bytes,
+    };
+    while let (Origin::File, [rest @ .., 0 | CONTROL_Z]) = (origin, bytes) {
+        bytes = rest;
+    }
+    let kept = bytes.iter().enumerate().filter(|&(at, _)| !bytes[at..].starts_with(b"\r\n"));
+    kept.map(|(_, &byte)| if byte == b'\r' { b'\n' } else { byte }).collect()
+}
+
+/// UTF-8, or else Latin-1.
+pub fn readable(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed)
+}
+
+impl Source {
+    /// `bytes` are as [`clean`] leaves them.
+    pub fn new(name: &str, bytes: Vec<u8>, origin: Origin) -> Self {
+        let after_newlines = (1..bytes.len()).filter(|&at| bytes[at - 1] == b'\n');
+        let line_starts = std::iter::once(0).chain(after_newlines).collect();
+        let file = Arc::new(SourceFile::new(name, readable(&bytes)));
+        Self { bytes, file, index: None, origin, line_starts }
+    }
+
+    pub fn listed_at(self, index: usize) -> Self {
+        Self { index: Some(index), ..self }
+    }
+
+    pub fn line_of(&self, offset: usize) -> u32 {
+        self.line_starts.partition_point(|&start| start <= offset) as u32
+    }
+
+    pub fn listed_line(&self, line: u32) -> Option<SourceLine> {
+        self.index.map(|file| SourceLine { file, line })
+    }
+
+    /// What a nested run of the engine puts before an error's text.
+    pub fn prefix(&self, offset: usize) -> String {
+        match self.origin {
+            Origin::File => format!("{}, {}: ", self.file.name(), self.line_of(offset)),
+            Origin::String | Origin::Prompt => format!("{}: ", self.line_of(offset)),
+        }
+    }
+
+    pub fn diagnostic(&self, message: &str, span: Span) -> Diagnostic {
+        let is_latin1 = self.file.text().len() != self.bytes.len();
+        let in_text = |offset: usize| {
+            let widened = self.bytes.iter().take(offset).filter(|byte| is_latin1 && !byte.is_ascii());
+            offset + widened.count()
+        };
+        Diagnostic::error(message).at(&self.file, Span::new(in_text(span.start), in_text(span.end)))
+    }
+}

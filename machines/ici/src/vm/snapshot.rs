@@ -1,0 +1,41 @@
+//! Checkpoints of the whole machine.
+
+use corewalk_core::{Charge, Meter};
+
+use super::{Frame, State, Vm};
+use crate::heap::{self, Chunks};
+use crate::value::Value;
+
+pub struct Snapshot {
+    heap: heap::Snapshot,
+    stack: Chunks<Value>,
+    frames: Chunks<Frame>,
+    state: State,
+    _charge: Charge,
+}
+
+impl Vm {
+    pub fn save(&mut self, meter: &Meter) -> Snapshot {
+        self.saved_stack.update(&self.stack[..self.state.used], meter);
+        self.saved_frames.update(&self.frames, meter);
+        let parked: usize = self.state.parked.iter().map(|thread| thread.size()).sum();
+        Snapshot {
+            heap: self.heap.save(meter),
+            stack: self.saved_stack.clone(),
+            frames: self.saved_frames.clone(),
+            state: self.state.clone(),
+            _charge: meter.charge(size_of::<State>() + parked + self.state.world.size()),
+        }
+    }
+
+    pub fn load(&mut self, snapshot: &Snapshot) {
+        self.heap.restore(&snapshot.heap);
+        let mut registers = Vec::new();
+        snapshot.stack.copy_to(&mut registers);
+        self.replace_stack(&registers);
+        snapshot.frames.copy_to(&mut self.frames);
+        (self.saved_stack, self.saved_frames) = (snapshot.stack.clone(), snapshot.frames.clone());
+        (self.state, self.aside) = (snapshot.state.clone(), None);
+        self.marks.refresh(&self.heap);
+    }
+}

@@ -1,0 +1,88 @@
+//! Where a file's statements are, found without running it.
+
+use super::{Action, Gap, Goal, Kind, Outcome, Reading, Statement, read};
+
+/// How many modules deep the search goes.
+const MODULE_LIMIT: usize = 50;
+
+#[derive(Default)]
+struct Outline {
+    ticks: Vec<usize>,
+}
+
+/// The offset of each statement, test and parse-time expression that takes a tick.
+///
+/// A best effort: what does not parse is passed over, since the program may read it as data.
+pub fn outline(text: &[u8]) -> Vec<usize> {
+    let mut outline = Outline::default();
+    outline.add_statements(text, 0, 0);
+    outline.ticks
+}
+
+fn find(text: &[u8], from: usize, wanted: u8) -> usize {
+    text[from..].iter().position(|&byte| byte == wanted).map_or(text.len(), |at| from + at)
+}
+
+impl Outline {
+    /// Gives the offset at which the statements end.
+    fn add_statements(&mut self, text: &[u8], mut start: usize, modules: usize) -> usize {
+        while start < text.len() {
+            let reading = self.whole_reading(text, start, modules);
+            for step in &reading.steps {
+                match &step.action {
+                    Action::Evaluate { is_tick: true, .. } | Action::UserLiteral(_) => {
+                        self.ticks.push(step.span.start)
+                    }
+                    Action::Function(function) => {
+                        function.body.iter().for_each(|statement| self.add(statement));
+                    }
+                    _ => {}
+                }
+            }
+            start = match reading.outcome {
+                Outcome::Statement(statement) => {
+                    self.add(&statement);
+                    statement.span.end
+                }
+                Outcome::Error(error) => {
+                    self.ticks.push(error.span.start);
+                    find(text, error.span.start.max(start), b'\n') + 1
+                }
+                Outcome::End | Outcome::Suspended => break,
+            };
+        }
+        start.min(text.len())
+    }
+
+    fn whole_reading(&mut self, text: &[u8], start: usize, modules: usize) -> Reading {
+        let goal = if modules == 0 { Goal::Statement } else { Goal::ModuleStatement };
+        let (mut gaps, mut steps_run) = (Vec::new(), 0);
+        loop {
+            let reading = read(text, start, goal, &gaps, steps_run);
+            let (Outcome::Suspended, Some(step)) = (&reading.outcome, reading.steps.last()) else {
+                return reading;
+            };
+            let to = match step.action {
+                Action::Module(_) if modules < MODULE_LIMIT => {
+                    self.add_statements(text, step.offset, modules + 1)
+                }
+                _ => find(text, step.offset, b']'),
+            };
+            gaps.push(Gap { from: step.offset, to });
+            steps_run = reading.steps.len();
+        }
+    }
+
+    fn add(&mut self, statement: &Statement) {
+        match &statement.kind {
+            Kind::Block(_) | Kind::Label(_) | Kind::Try(..) | Kind::Critical(_) => {}
+            Kind::Do(_, test) => self.ticks.extend([statement.span.start, test.span.start]),
+            Kind::If { arms, .. } => {
+                self.ticks.push(statement.span.start);
+                self.ticks.extend(arms.iter().skip(1).map(|(test, _)| test.span.start));
+            }
+            _ => self.ticks.push(statement.span.start),
+        }
+        statement.parts().1.into_iter().for_each(|inner| self.add(inner));
+    }
+}
