@@ -63,17 +63,26 @@ pub struct Definition {
 }
 
 macro_rules! instructions {
-    ($($class:ident $format:ident $registers:ident: $($name:ident $opcode:literal)+;)+) => {
+    (internal { $($(#[$note:meta])* $own:ident,)+ }
+     $($class:ident $format:ident $registers:ident: $($name:ident $opcode:literal)+;)+) => {
         #[allow(clippy::upper_case_acronyms, reason = "operations go by their mnemonics")]
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Operation {
-            /// A slot in the table of decoded instructions that holds none.
-            Undecoded,
-            Unassigned,
-            /// An operation with a register number that it does not accept.
-            BadRegister,
+            $($(#[$note])* $own,)+
             $($($name,)+)+
         }
+
+        impl Operation {
+            pub const ALL: &[Self] = &[$(Self::$own,)+ $($(Self::$name,)+)+];
+        }
+
+        /// An array of a generic function's instances, one for each index of [`Operation::ALL`].
+        macro_rules! per_operation {
+            ($function:ident) => {
+                [$($function::<{ Operation::$own as usize }>,)+ $($($function::<{ Operation::$name as usize }>,)+)+]
+            };
+        }
+        pub(crate) use per_operation;
 
         const DEFINITIONS: &[Definition] = &[$($(Definition {
             operation: Operation::$name,
@@ -87,6 +96,17 @@ macro_rules! instructions {
 }
 
 instructions! {
+    internal {
+        /// A slot in the table of decoded instructions that holds none.
+        Undecoded,
+        Unassigned,
+        /// An operation with a register number that it does not accept.
+        BadRegister,
+        /// A BC whose displacement is too great for it to be a return.
+        Branch,
+        /// The same, when it is always taken.
+        Jump,
+    }
     Universal R Any: SPM 0x04;
     Universal I Any: SVC 0x0A;
     Universal Rr Any: BALR 0x05 BCTR 0x06 BCR 0x07 LPR 0x10 LNR 0x11 LTR 0x12 LCR 0x13 NR 0x14 CLR 0x15

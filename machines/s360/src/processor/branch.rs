@@ -1,6 +1,6 @@
 //! Branches, and what they tell about calls and returns.
 
-use super::calls::{Call, MAX_RETURN_OFFSET};
+use super::calls::Call;
 use super::decode::{Decoded, Reg};
 use super::{ADDRESS_MASK, Outcome, Processor};
 use crate::isa;
@@ -11,11 +11,11 @@ const MAX_INLINE_DATA: u32 = 4096;
 impl Processor {
     #[inline(always)]
     fn is_selected(&self, op: &Decoded) -> bool {
-        op.byte & (0x80 >> (self.state.psw.cc & 3)) != 0
+        u32::from(op.byte).wrapping_shl(self.state.psw.cc.into()) & 0x80 != 0
     }
 
     #[inline(always)]
-    fn jump(&mut self, from: u32, to: u32) -> u32 {
+    pub(super) fn jump(&mut self, from: u32, to: u32) -> u32 {
         self.state.last_branch = from;
         to
     }
@@ -26,6 +26,12 @@ impl Processor {
         (if op.r2 == Reg::R0 { at.wrapping_add(2) } else { self.state.general[op.r2] }) & ADDRESS_MASK
     }
 
+    /// A BC that is known not to be a return.
+    #[inline(always)]
+    pub(super) fn branch(&mut self, op: &Decoded, at: u32) -> u32 {
+        if self.is_selected(op) { self.jump(at, self.indexed(op)) } else { at.wrapping_add(4) }
+    }
+
     #[inline(always)]
     pub(super) fn branch_on_condition(&mut self, op: &Decoded, at: u32) -> Outcome<u32> {
         if !self.is_selected(op) {
@@ -33,8 +39,7 @@ impl Processor {
         }
         let target = self.jump(at, self.indexed(op));
         // `B 4(,14)` is a return too.
-        let offset = u32::from(op.displacement);
-        if offset <= MAX_RETURN_OFFSET && self.state.calls.leave_to(target.wrapping_sub(offset)) {
+        if self.state.calls.leave_to(target.wrapping_sub(op.displacement.into())) {
             return self.return_to(target);
         }
         Ok(target)

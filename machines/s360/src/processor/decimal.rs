@@ -2,7 +2,7 @@
 
 use super::decode::{Decoded, Reg};
 use super::fields::Field;
-use super::packed::{Packed, power_of_ten};
+use super::packed::{Digits, Packed, power_of_ten};
 use super::{Exception, Outcome, Processor};
 
 /// The longest multiplier or divisor, in bytes.
@@ -10,7 +10,7 @@ const MAX_FACTOR: u32 = 8;
 
 impl Processor {
     /// A field of up to 16 bytes, at the right of the result.
-    #[inline]
+    #[inline(always)]
     fn field_bits(&mut self, field: Field) -> Outcome<u128> {
         let mut bytes = [0; 16];
         match self.storage.plain(field.address, 16) {
@@ -20,60 +20,68 @@ impl Processor {
         Ok(u128::from_be_bytes(bytes) >> (8 * (16 - field.length)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn store_bits(&mut self, field: Field, bits: u128) -> Outcome {
-        self.storage.write(field.address, &bits.to_be_bytes()[16 - field.length as usize..])
+        let window = (bits << (8 * (16 - field.length))).swap_bytes();
+        match self.change_short(field.address, field.length, |_| window) {
+            Ok(_) => Ok(()),
+            Err(_) => self.storage.write(field.address, &window.to_le_bytes()[..field.length as usize]),
+        }
     }
 
     /// Both operands. An access exception comes before a data exception.
-    #[inline]
-    fn packed_operands(&mut self, first: Field, second: Field) -> Outcome<(Packed, Packed)> {
+    #[inline(always)]
+    fn packed_operands(&mut self, first: Field, second: Field) -> Outcome<(Digits, Digits)> {
         let (first, second) = (self.field_bits(first)?, self.field_bits(second)?);
-        Ok(Packed::from_bits(first).zip(Packed::from_bits(second)).ok_or(Exception::Data)?)
+        Ok(Digits::from_bits(first).zip(Digits::from_bits(second)).ok_or(Exception::Data)?)
     }
 
     /// Stores as many digits as fit, and sets the condition code. An overflow keeps the true sign.
-    #[inline]
-    fn store_sum(&mut self, field: Field, sum: Packed, overflowed: bool) -> Outcome {
+    #[inline(always)]
+    fn store_sum(&mut self, field: Field, sum: Digits, overflowed: bool) -> Outcome {
         self.store_bits(field, sum.to_bits(self.state.psw.ascii))?;
-        self.compare(sum.value(), 0);
-        if overflowed || !sum.fits(field.length) { self.overflow(Exception::DecimalOverflow) } else { Ok(()) }
+        self.state.psw.cc = if sum.digits == 0 { 0 } else { 2 - u8::from(sum.is_negative) };
+        if overflowed || sum.digits >> (8 * field.length - 4) != 0 {
+            self.overflow(Exception::DecimalOverflow)
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(never)]
     pub(super) fn zero_and_add(&mut self, op: &Decoded) -> Outcome {
         let (first, second) = self.fields(op);
-        let Some(number) = Packed::from_bits(self.field_bits(second)?) else {
+        let Some(number) = Digits::from_bits(self.field_bits(second)?) else {
             self.storage.check_store(first.address, first.length)?;
             return Err(Exception::Data.into());
         };
-        self.store_sum(first, number.value().into(), false)
+        self.store_sum(first, number.canonical(), false)
     }
 
     #[inline(never)]
     pub(super) fn add_decimal(&mut self, op: &Decoded, subtracts: bool) -> Outcome {
         let (first, second) = self.fields(op);
         let (a, b) = self.packed_operands(first, second)?;
-        let sum = if subtracts { a.value() - b.value() } else { a.value() + b.value() };
-        self.store_sum(first, sum.into(), false)
+        self.store_sum(first, a.plus(b.negated_if(subtracts)).canonical(), false)
     }
 
     #[inline(never)]
     pub(super) fn compare_decimal(&mut self, op: &Decoded) -> Outcome {
         let (first, second) = self.fields(op);
         let (a, b) = self.packed_operands(first, second)?;
-        self.compare(a.value(), b.value());
+        self.compare(a.rank(), b.rank());
         Ok(())
     }
 
     /// The fields and the operands of MP and DP, whose lengths are checked before their data.
-    #[inline]
+    #[inline(always)]
     fn factors(&mut self, op: &Decoded) -> Outcome<((Field, Field), (Packed, Packed))> {
         let (first, second) = self.fields(op);
         if second.length > MAX_FACTOR || second.length >= first.length {
             return Err(Exception::Specification.into());
         }
-        Ok(((first, second), self.packed_operands(first, second)?))
+        let (a, b) = self.packed_operands(first, second)?;
+        Ok(((first, second), (a.into(), b.into())))
     }
 
     #[inline(never)]
@@ -114,7 +122,7 @@ impl Processor {
             ((number.magnitude / power_of_ten(63 - count) + rounding) / 10, false)
         };
         let is_negative = number.is_negative && (magnitude != 0 || overflowed);
-        self.store_sum(field, Packed { magnitude, is_negative }, overflowed)
+        self.store_sum(field, Packed { magnitude, is_negative }.to_digits(), overflowed)
     }
 
     /// CVB. A number that does not fit leaves its low 32 bits.

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use super::calls::MAX_RETURN_OFFSET;
 use crate::isa::{self, Class, Format, Operation};
 
 /// A register's number. Being an enum, it indexes [`General`] with no bounds check.
@@ -15,12 +16,17 @@ pub(super) enum Reg {
 
 impl Reg {
     /// From the low four bits of `field`.
-    #[inline]
+    #[rustfmt::skip]
+    #[inline(always)]
     pub fn new(field: u8) -> Self {
         use Reg::*;
-        [R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, R10, R11, R12, R13, R14, R15][usize::from(field & 15)]
+        match field & 15 {
+            0 => R0, 1 => R1, 2 => R2, 3 => R3, 4 => R4, 5 => R5, 6 => R6, 7 => R7,
+            8 => R8, 9 => R9, 10 => R10, 11 => R11, 12 => R12, 13 => R13, 14 => R14, _ => R15,
+        }
     }
 
+    #[inline(always)]
     fn for_address(field: u8) -> Self {
         if field & 15 == 0 { Self::Zero } else { Self::new(field) }
     }
@@ -78,11 +84,21 @@ impl Decoded {
         second_displacement: 0,
     };
 
-    #[inline]
+    #[inline(always)]
     pub fn new(bytes: [u8; 6], is_lenient: bool) -> Self {
         let [opcode, byte, base, low, second_base, second_low] = bytes;
         let definition = isa::by_opcode(opcode).filter(|found| is_lenient || found.class != Class::Later);
+        let displacement = u16::from_be_bytes([base & 15, low]);
         let operation = match definition {
+            Some(definition)
+                if definition.operation == Operation::BC && u32::from(displacement) > MAX_RETURN_OFFSET =>
+            {
+                if byte >> 4 == 15 {
+                    Operation::Jump
+                } else {
+                    Operation::Branch
+                }
+            }
             Some(definition) if definition.accepts(byte) => definition.operation,
             Some(definition) if definition.class != Class::Served => Operation::BadRegister,
             _ => Operation::Unassigned,
@@ -99,7 +115,7 @@ impl Decoded {
             r1: Reg::new(byte >> 4),
             r2,
             base: Reg::for_address(base >> 4),
-            displacement: u16::from_be_bytes([base & 15, low]),
+            displacement,
             second_displacement: u16::from_be_bytes([second_base & 15, second_low]),
         }
     }
@@ -107,13 +123,23 @@ impl Decoded {
 
 /// A slot for each halfword, up to the highest address that has been executed.
 #[derive(Default)]
-pub(super) struct DecodedTable(Vec<Decoded>);
+pub(super) struct DecodedCache(Vec<Decoded>);
 
-impl DecodedTable {
+/// The slots of a [`DecodedCache`], in a form that is passed in registers.
+#[derive(Clone, Copy)]
+pub(super) struct DecodedTable<'a>(&'a [Decoded]);
+
+impl<'a> DecodedTable<'a> {
     /// An odd address rotates to an index beyond any table, which saves testing for it.
     #[inline(always)]
-    pub fn get(&self, address: u32) -> Option<&Decoded> {
+    pub fn get(self, address: u32) -> Option<&'a Decoded> {
         self.0.get(address.rotate_right(1) as usize)
+    }
+}
+
+impl DecodedCache {
+    pub fn table(&self) -> DecodedTable<'_> {
+        DecodedTable(&self.0)
     }
 
     pub fn insert(&mut self, address: usize, decoded: Decoded) {

@@ -62,6 +62,8 @@ pub(super) enum Trap {
     Pause,
     /// The instruction needs more care than the inner loop takes. It has changed nothing.
     Retry,
+    /// An operand is not one that a quick handler takes. The instruction has changed nothing.
+    Awkward,
     /// The instruction is not in the table of decoded ones.
     Undecoded,
 }

@@ -4,13 +4,15 @@
 //! away and the host can fetch ahead without waiting for a load.
 
 use super::decode::{Decoded, Reg};
-use super::fields::Field;
 use super::float::{LONG, SHORT, SIGN};
 use super::{ADDRESS_MASK, Exception, Outcome, Processor, Trap};
-use crate::isa::Operation::*;
+use crate::isa::Operation::{self, *};
+
+/// The right half of every byte.
+const NUMERICS: u128 = u128::from_ne_bytes([0x0F; 16]);
 
 /// Builds the match, adding to each arm the step to the next instruction.
-macro_rules! dispatch {
+macro_rules! by_length {
     ($operation:expr, $at:expr,
      $(length $length:literal { $($plain:pat => $effect:expr,)+ })+
      others { $($other:pat => $next:expr,)+ }) => {
@@ -24,16 +26,33 @@ macro_rules! dispatch {
     };
 }
 
+/// The circumstances in which an instruction is executed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Manner {
+    /// It may give up with [`Trap::Awkward`].
+    Quick,
+    Thorough,
+    /// As the target of an EX.
+    Target,
+}
+
 impl Processor {
-    /// A second copy of [`execute`](Self::execute), for all callers but the inner loop.
+    /// The one whole copy of [`execute`](Self::execute). Each of the others is for a single operation.
     #[inline(never)]
-    pub(super) fn execute_apart(&mut self, op: &Decoded, at: u32, is_target: bool) -> Outcome<u32> {
-        self.execute(op, at, is_target)
+    pub(super) fn execute_any(&mut self, op: &Decoded, at: u32, manner: Manner) -> Outcome<u32> {
+        self.execute(op.operation, op, at, manner)
     }
 
-    /// Executes the instruction at `at`, or the target of an EX, and gives the address of the next.
+    /// Executes the instruction at `at`, and gives the address of the next.
     #[inline(always)]
-    pub(super) fn execute(&mut self, op: &Decoded, at: u32, is_target: bool) -> Outcome<u32> {
+    pub(super) fn execute(
+        &mut self,
+        operation: Operation,
+        op: &Decoded,
+        at: u32,
+        manner: Manner,
+    ) -> Outcome<u32> {
+        let is_target = manner == Manner::Target;
         // Each operand is fetched only in the arms that name it.
         macro_rules! r1 {
             () => {
@@ -47,11 +66,11 @@ impl Processor {
         }
         macro_rules! with {
             (word, $value:ident => $effect:expr) => {{
-                let $value = self.word(op)?;
+                let $value = self.word(manner, op)?;
                 $effect
             }};
             (half, $value:ident => $effect:expr) => {{
-                let $value = self.halfword(op)?;
+                let $value = self.halfword(manner, op)?;
                 $effect
             }};
             (f2, $value:ident => $effect:expr) => {{
@@ -59,15 +78,15 @@ impl Processor {
                 $effect
             }};
             (short, $value:ident => $effect:expr) => {{
-                let $value = u64::from(self.word(op)?) << 32;
+                let $value = u64::from(self.word(manner, op)?) << 32;
                 $effect
             }};
             (long, $value:ident => $effect:expr) => {{
-                let $value = self.doubleword(op)?;
+                let $value = self.doubleword(manner, op)?;
                 $effect
             }};
         }
-        dispatch! { op.operation, at,
+        by_length! { operation, at,
             length 2 {
                 LR => r1!() = r2!(),
                 LTR => self.load_signed(op.r1, (r2!() as i32, false))?,
@@ -117,12 +136,12 @@ impl Processor {
             }
             length 4 {
                 LA => r1!() = self.indexed(op),
-                L => r1!() = self.word(op)?,
-                LH => r1!() = self.halfword(op)?,
-                IC => r1!() = r1!() & !0xFF | u32::from(self.storage.load::<1>(self.indexed(op))?[0]),
-                ST => self.storage.store(self.indexed(op), r1!().to_be_bytes())?,
-                STH => self.storage.store(self.indexed(op), (r1!() as u16).to_be_bytes())?,
-                STC => self.storage.store(self.indexed(op), [r1!() as u8])?,
+                L => r1!() = self.word(manner, op)?,
+                LH => r1!() = self.halfword(manner, op)?,
+                IC => r1!() = r1!() & !0xFF | u32::from(self.load::<1>(manner, self.indexed(op))?[0]),
+                ST => self.store(manner, self.indexed(op), r1!().to_be_bytes())?,
+                STH => self.store(manner, self.indexed(op), (r1!() as u16).to_be_bytes())?,
+                STC => self.store(manner, self.indexed(op), [r1!() as u8])?,
                 LM => self.load_multiple(op)?,
                 STM => self.store_multiple(op)?,
                 A => with!(word, value => self.add(op.r1, value)?),
@@ -152,21 +171,21 @@ impl Processor {
                 SLDA => self.shift_left_double(op.r1, self.shift(op))?,
                 SRDA => self.shift_right_double(op.r1, self.shift(op)),
 
-                MVI => self.storage.store(self.based(op), [op.byte])?,
+                MVI => self.store(manner, self.based(op), [op.byte])?,
                 CLI => {
-                    let [byte] = self.storage.load(self.based(op))?;
+                    let [byte] = self.load(manner, self.based(op))?;
                     self.compare(byte, op.byte);
                 },
-                TM => self.test_under_mask(op)?,
-                NI => self.update_byte(op, |byte| byte & op.byte)?,
-                OI => self.update_byte(op, |byte| byte | op.byte)?,
-                XI => self.update_byte(op, |byte| byte ^ op.byte)?,
+                TM => self.test_under_mask(manner, op)?,
+                NI => self.update_byte(manner, op, |byte| byte & op.byte)?,
+                OI => self.update_byte(manner, op, |byte| byte | op.byte)?,
+                XI => self.update_byte(manner, op, |byte| byte ^ op.byte)?,
                 TS => self.test_and_set(op)?,
 
                 LD => with!(long, value => self.float_load::<LONG>(op.r1, value)),
                 LE => with!(short, value => self.float_load::<SHORT>(op.r1, value)),
-                STD => self.storage.store(self.indexed(op), self.float(op.r1 as u8).to_be_bytes())?,
-                STE => self.storage.store(self.indexed(op), ((self.float(op.r1 as u8) >> 32) as u32).to_be_bytes())?,
+                STD => self.store(manner, self.indexed(op), self.float(op.r1 as u8).to_be_bytes())?,
+                STE => self.store(manner, self.indexed(op), ((self.float(op.r1 as u8) >> 32) as u32).to_be_bytes())?,
                 CD => with!(long, value => self.float_compare::<LONG>(op.r1, value)),
                 CE => with!(short, value => self.float_compare::<SHORT>(op.r1, value)),
                 AD => with!(long, value => self.float_add::<LONG>(op.r1, value)?),
@@ -195,13 +214,16 @@ impl Processor {
                 MC => {},
             }
             length 6 {
-                MVC => self.move_characters(op)?,
-                MVN => self.move_bits(op, 0x0F)?,
-                MVZ => self.move_bits(op, 0xF0)?,
-                NC => self.combine_logically(op, |first, second| first & second)?,
-                OC => self.combine_logically(op, |first, second| first | second)?,
-                XC => self.combine_logically(op, |first, second| first ^ second)?,
-                CLC => self.compare_characters(op)?,
+                MVC => match manner {
+                    Manner::Quick => _ = self.combine_short(op, |_, second| second)?,
+                    _ => self.move_characters(op)?,
+                },
+                MVN => _ = self.combine(manner, op, |first, second| first & !NUMERICS | second & NUMERICS)?,
+                MVZ => _ = self.combine(manner, op, |first, second| first & NUMERICS | second & !NUMERICS)?,
+                NC => self.state.psw.cc = self.combine(manner, op, |first, second| first & second)?.into(),
+                OC => self.state.psw.cc = self.combine(manner, op, |first, second| first | second)?.into(),
+                XC => self.state.psw.cc = self.combine(manner, op, |first, second| first ^ second)?.into(),
+                CLC => if manner == Manner::Quick { self.compare_short(op)? } else { self.compare_characters(op)? },
                 TR => self.translate(op)?,
                 TRT => self.translate_and_test(op)?,
                 ED => self.edit(op, false)?,
@@ -219,6 +241,8 @@ impl Processor {
                 MVCIN => self.move_inverse(op)?,
             }
             others {
+                Jump => Ok(self.jump(at, self.indexed(op))),
+                Branch => Ok(self.branch(op, at)),
                 BC => self.branch_on_condition(op, at),
                 BCR => self.branch_on_condition_register(op, at),
                 BCT => Ok(self.branch_on_count(op.r1, self.indexed(op), at, 4)),
@@ -253,60 +277,13 @@ impl Processor {
             bytes[1] |= self.state.general[op.r1] as u8;
         }
         let target = self.decode(bytes);
-        self.execute_apart(&target, (at + 4).wrapping_sub(target.length.into()), true)
+        self.execute_any(&target, (at + 4).wrapping_sub(target.length.into()), Manner::Target)
     }
 
     /// Ends the run after this instruction, with `next` as the address to go on at.
-    #[cold]
+    #[inline(always)]
     pub(super) fn pause_at(&mut self, next: u32) -> Outcome<u32> {
         self.state.psw.address = next & ADDRESS_MASK;
         Err(Trap::Pause)
-    }
-
-    /// `D(B)`
-    #[inline(always)]
-    pub(super) fn based(&self, op: &Decoded) -> u32 {
-        self.state.general[op.base].wrapping_add(op.displacement.into()) & ADDRESS_MASK
-    }
-
-    /// `D(X,B)`
-    #[inline(always)]
-    pub(super) fn indexed(&self, op: &Decoded) -> u32 {
-        let general = &self.state.general;
-        general[op.base].wrapping_add(general[op.r2]).wrapping_add(op.displacement.into()) & ADDRESS_MASK
-    }
-
-    /// The second address of an instruction that has two.
-    #[inline(always)]
-    pub(super) fn second(&self, op: &Decoded) -> u32 {
-        self.state.general[op.r2].wrapping_add(op.second_displacement.into()) & ADDRESS_MASK
-    }
-
-    /// The operands of an instruction with two lengths.
-    #[inline(always)]
-    pub(super) fn fields(&self, op: &Decoded) -> (Field, Field) {
-        let field = |address, code: u8| Field { address, length: u32::from(code) + 1 };
-        (field(self.based(op), op.byte >> 4), field(self.second(op), op.byte & 15))
-    }
-
-    #[inline(always)]
-    fn shift(&self, op: &Decoded) -> u32 {
-        self.based(op) & 63
-    }
-
-    /// Extended by its sign.
-    #[inline(always)]
-    fn halfword(&mut self, op: &Decoded) -> Outcome<u32> {
-        Ok(i16::from_be_bytes(self.storage.load(self.indexed(op))?) as u32)
-    }
-
-    #[inline(always)]
-    fn word(&mut self, op: &Decoded) -> Outcome<u32> {
-        Ok(u32::from_be_bytes(self.storage.load(self.indexed(op))?))
-    }
-
-    #[inline(always)]
-    fn doubleword(&mut self, op: &Decoded) -> Outcome<u64> {
-        Ok(u64::from_be_bytes(self.storage.load(self.indexed(op))?))
     }
 }

@@ -1,9 +1,12 @@
 //! Logical operations on fields of up to 256 bytes.
 //!
 //! The architecture works through a field a byte at a time from the left, and programs count on that
-//! when operands overlap. Whole words are used only where the result is the same.
+//! when operands overlap. Larger steps are taken only where the result is the same.
+
+use std::cmp::Ordering;
 
 use super::decode::{Decoded, Reg};
+use super::execute::Manner;
 use super::{ADDRESS_MASK, Outcome, Processor};
 
 const TABLE_SIZE: usize = 256;
@@ -33,57 +36,46 @@ impl Processor {
             let filler = bytes[source];
             bytes[target..target + count].fill(filler);
         } else if !wraps && target.wrapping_sub(source) >= count {
-            move_within(bytes, source, target, count);
+            bytes.copy_within(source..source + count, target);
         } else {
             self.combine_bytes(to, from, length, |_, second| second);
         }
         Ok(())
     }
 
-    /// MVN and MVZ.
-    #[inline(never)]
-    pub(super) fn move_bits(&mut self, op: &Decoded, mask: u8) -> Outcome {
-        let mask = u32::from_ne_bytes([mask; 4]);
-        self.combine(op, |first, second| first & !mask | second & mask).map(drop)
-    }
-
-    /// NC, OC and XC: condition code 0 if the result is all zeros, else 1.
-    #[inline(never)]
-    pub(super) fn combine_logically(&mut self, op: &Decoded, combine: impl Fn(u32, u32) -> u32) -> Outcome {
-        self.state.psw.cc = u8::from(self.combine(op, combine)?);
-        Ok(())
-    }
-
     /// Applies a bitwise function, and says whether any bit of the result is a one.
     #[inline(always)]
-    fn combine(&mut self, op: &Decoded, combine: impl Fn(u32, u32) -> u32) -> Outcome<bool> {
+    pub(super) fn combine(
+        &mut self,
+        manner: Manner,
+        op: &Decoded,
+        combine: impl Fn(u128, u128) -> u128,
+    ) -> Outcome<bool> {
+        if manner == Manner::Quick { self.combine_short(op, combine) } else { self.combine_any(op, combine) }
+    }
+
+    #[inline(never)]
+    fn combine_any(&mut self, op: &Decoded, combine: impl Fn(u128, u128) -> u128) -> Outcome<bool> {
         let (to, from, length) = self.operands(op);
         self.storage.check_read(from, length)?;
         self.storage.check_update(to, length)?;
-        let (target, source) = (to as usize, from as usize);
-        let bytes = self.storage.checked_bytes();
-        let (mut done, mut ones) = (0, 0);
-        let wraps = target.max(source) + length as usize > bytes.len();
-        if !wraps && !(1..4).contains(&target.wrapping_sub(source)) {
-            while done + 4 <= length as usize {
-                let [first, second] = [target, source].map(|at| u32::from_ne_bytes(chunk(bytes, at + done)));
-                let word = combine(first, second);
-                bytes[target + done..][..4].copy_from_slice(&word.to_ne_bytes());
-                (done, ones) = (done + 4, ones | word);
-            }
-        }
-        let done = done as u32;
         let on_bytes = |first: u8, second: u8| combine(first.into(), second.into()) as u8;
-        Ok(self.combine_bytes(to + done, from + done, length - done, on_bytes) | (ones != 0))
+        let ranges = [to, from].map(|start| start as usize..(start + length) as usize);
+        let Ok([first, second]) = self.storage.checked_bytes().get_disjoint_mut(ranges) else {
+            return Ok(self.combine_bytes(to, from, length, on_bytes));
+        };
+        first.iter_mut().zip(second).for_each(|(first, second)| *first = on_bytes(*first, *second));
+        Ok(first.iter().any(|&byte| byte != 0))
     }
 
+    /// For operands that overlap or wrap round.
     #[inline(always)]
     fn combine_bytes(&mut self, to: u32, from: u32, length: u32, combine: impl Fn(u8, u8) -> u8) -> bool {
-        let mut ones = 0;
+        let (bytes, mut ones) = (self.storage.checked_bytes(), 0);
         for offset in 0..length {
-            let byte = combine(self.storage.byte(to + offset), self.storage.byte(from + offset));
-            self.storage.set_byte(to + offset, byte);
-            ones |= byte;
+            let [first, second] = [to, from].map(|start| ((start + offset) & ADDRESS_MASK) as usize);
+            bytes[first] = combine(bytes[first], bytes[second]);
+            ones |= bytes[first];
         }
         ones != 0
     }
@@ -91,17 +83,12 @@ impl Processor {
     #[inline(never)]
     pub(super) fn compare_characters(&mut self, op: &Decoded) -> Outcome {
         let (first, second, length) = self.operands(op);
-        self.storage.check_read(first, length)?;
-        self.storage.check_read(second, length)?;
-        // The first eight bytes nearly always settle it.
-        let head = |at| self.storage.plain(at, 8).map(|bytes| u64::from_be_bytes(chunk(bytes, 0)));
-        if let (Some(a), Some(b)) = (head(first), head(second))
-            && (a != b || length <= 8)
-        {
-            let excess = 8 * 8u32.saturating_sub(length);
-            self.compare(a >> excess, b >> excess);
+        if let [Some(a), Some(b)] = [first, second].map(|start| self.storage.plain(start, length as usize)) {
+            self.compare(a.cmp(b), Ordering::Equal);
             return Ok(());
         }
+        self.storage.check_read(first, length)?;
+        self.storage.check_read(second, length)?;
         let mut pairs = (0..length).map(|at| (self.storage.byte(first + at), self.storage.byte(second + at)));
         let (a, b) = pairs.find(|(a, b)| a != b).unwrap_or_default();
         self.compare(a, b);
@@ -167,28 +154,5 @@ impl Processor {
     #[inline]
     pub(super) fn mark_address(&mut self, address: u32) {
         self.state.general[Reg::R1] = self.state.general[Reg::R1] & !ADDRESS_MASK | address & ADDRESS_MASK;
-    }
-}
-
-#[inline(always)]
-fn chunk<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    let mut chunk = [0; N];
-    chunk.copy_from_slice(&bytes[at..at + N]);
-    chunk
-}
-
-/// Most fields are short, and two overlapping loads move those sooner than a call of `memmove` does.
-#[inline(always)]
-fn move_within(bytes: &mut [u8], from: usize, to: usize, count: usize) {
-    #[inline(always)]
-    fn by_ends<const N: usize>(bytes: &mut [u8], from: usize, to: usize, count: usize) {
-        let (head, tail) = (chunk::<N>(bytes, from), chunk::<N>(bytes, from + count - N));
-        bytes[to..to + N].copy_from_slice(&head);
-        bytes[to + count - N..to + count].copy_from_slice(&tail);
-    }
-    match count {
-        8..=16 => by_ends::<8>(bytes, from, to, count),
-        4..8 => by_ends::<4>(bytes, from, to, count),
-        _ => bytes.copy_within(from..from + count, to),
     }
 }

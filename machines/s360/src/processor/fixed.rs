@@ -1,6 +1,7 @@
 //! Fixed-point and logical operations on registers and single bytes.
 
 use super::decode::{Decoded, Reg};
+use super::execute::Manner;
 use super::{Exception, Outcome, Processor};
 
 impl Processor {
@@ -15,8 +16,9 @@ impl Processor {
         Ok(())
     }
 
-    #[cold]
+    #[inline(always)]
     pub(super) fn overflow(&mut self, exception: Exception) -> Outcome {
+        std::hint::cold_path();
         self.state.psw.cc = 3;
         self.signal(exception)
     }
@@ -70,7 +72,7 @@ impl Processor {
         self.set_pair(even, product as u64);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn divide(&mut self, even: Reg, value: u32) -> Outcome {
         let (dividend, divisor) = (self.pair(even) as i64, i64::from(value as i32));
         let quotient = dividend.checked_div(divisor).and_then(|quotient| i32::try_from(quotient).ok());
@@ -80,7 +82,7 @@ impl Processor {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn shift_left_single(&mut self, register: Reg, count: u32) -> Outcome {
         let (value, overflowed) = shift_left(i64::from(self.state.general[register]) << 32, count);
         self.load_signed(register, ((value >> 32) as i32, overflowed))
@@ -93,7 +95,7 @@ impl Processor {
         if overflowed { self.overflow(Exception::FixedOverflow) } else { Ok(()) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn shift_right_double(&mut self, even: Reg, count: u32) {
         let value = self.pair(even) as i64 >> count;
         self.set_pair(even, value as u64);
@@ -125,18 +127,18 @@ impl Processor {
 
     /// Condition code 0 if the selected bits are zeros, 1 if mixed and 3 if ones.
     #[inline(always)]
-    pub(super) fn test_under_mask(&mut self, op: &Decoded) -> Outcome {
-        let selected = self.storage.load::<1>(self.based(op))?[0] & op.byte;
+    pub(super) fn test_under_mask(&mut self, manner: Manner, op: &Decoded) -> Outcome {
+        let selected = self.load::<1>(manner, self.based(op))?[0] & op.byte;
         self.state.psw.cc = u8::from(selected != 0) * if selected == op.byte { 3 } else { 1 };
         Ok(())
     }
 
     /// NI, OI and XI.
     #[inline(always)]
-    pub(super) fn update_byte(&mut self, op: &Decoded, change: impl Fn(u8) -> u8) -> Outcome {
+    pub(super) fn update_byte(&mut self, manner: Manner, op: &Decoded, change: impl Fn(u8) -> u8) -> Outcome {
         let address = self.based(op);
-        let byte = change(self.storage.load::<1>(address)?[0]);
-        self.storage.store(address, [byte])?;
+        let byte = change(self.load::<1>(manner, address)?[0]);
+        self.store(manner, address, [byte])?;
         self.state.psw.cc = u8::from(byte != 0);
         Ok(())
     }

@@ -3,6 +3,8 @@
 //! A short number is handled as a long one whose low word is zero. The parameter `P` of an operation is
 //! its precision, as the mask of the bits that it uses.
 
+use std::hint::{cold_path, select_unpredictable};
+
 use super::decode::Reg;
 use super::{Exception, Outcome, Processor};
 
@@ -42,23 +44,24 @@ impl Unpacked {
     fn bits(self) -> u64 {
         self.sign | ((self.characteristic & MAX_CHARACTERISTIC) as u64) << FRACTION_BITS | self.fraction >> 4
     }
-
-    /// The signed fraction when the characteristic is raised, less what falls beyond the guard digit.
-    #[inline(always)]
-    fn aligned<const P: u64>(self, characteristic: i32) -> i64 {
-        let shift = (4 * (characteristic - self.characteristic)).min(63);
-        let (magnitude, minus) = ((self.fraction >> shift & P) as i64, self.sign as i64 >> 63);
-        (magnitude ^ minus) - minus
-    }
 }
 
-/// The intermediate sum of two numbers.
+/// The intermediate sum of two numbers. The one with the lesser characteristic is shifted to the right,
+/// and loses what falls beyond the guard digit.
 #[inline(always)]
 fn sum<const P: u64>(first: u64, second: u64) -> Unpacked {
-    let (first, second) = (Unpacked::new(first & P), Unpacked::new(second & P));
-    let characteristic = first.characteristic.max(second.characteristic);
-    let total = first.aligned::<P>(characteristic) + second.aligned::<P>(characteristic);
-    Unpacked { sign: total as u64 & SIGN, characteristic, fraction: total.unsigned_abs() }
+    let (first, second) = (first & P, second & P);
+    let (major, minor) = select_unpredictable(first << 1 < second << 1, (second, first), (first, second));
+    let minus = (major ^ minor) as i64 >> 63;
+    let (major, minor) = (Unpacked::new(major), Unpacked::new(minor));
+    let shift = 4 * (major.characteristic - minor.characteristic).min(15);
+    let total = major.fraction as i64 + (((minor.fraction >> shift & P) as i64 ^ minus) - minus);
+    // Only an operand that is not normalized can be the greater with the lesser characteristic.
+    if total < 0 {
+        cold_path();
+        return Unpacked { sign: minor.sign, fraction: total.unsigned_abs(), ..major };
+    }
+    Unpacked { fraction: total as u64, ..major }
 }
 
 impl Processor {
@@ -75,16 +78,17 @@ impl Processor {
         self.state.psw.cc = if value & P & FRACTION == 0 { 0 } else { 2 - (value >> 63) as u8 };
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn float_compare<const P: u64>(&mut self, register: Reg, value: u64) {
         let difference = sum::<P>(self.float(register as u8), value ^ SIGN);
         self.state.psw.cc = if difference.fraction == 0 { 0 } else { 2 - (difference.sign >> 63) as u8 };
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn float_add<const P: u64>(&mut self, register: Reg, value: u64) -> Outcome {
         let sum = sum::<P>(self.float(register as u8), value);
         if sum.fraction == 0 {
+            cold_path();
             return self.lose_significance::<P>(register, sum);
         }
         let (bits, outcome) = self.in_range(sum.normalized());
@@ -105,6 +109,7 @@ impl Processor {
     }
 
     /// A zero sum keeps its characteristic only if it interrupts.
+    #[inline(always)]
     fn lose_significance<const P: u64>(&mut self, register: Reg, sum: Unpacked) -> Outcome {
         let outcome = self.signal(Exception::Significance);
         let bits = if outcome.is_ok() { 0 } else { Unpacked { sign: 0, fraction: 0, ..sum }.bits() };
@@ -113,7 +118,7 @@ impl Processor {
     }
 
     /// The product is long in either precision.
-    #[inline]
+    #[inline(always)]
     pub(super) fn float_multiply<const P: u64>(&mut self, register: Reg, value: u64) -> Outcome {
         let (a, b) = self.normalized_operands::<P>(register, value);
         let fraction = ((u128::from(a.fraction) * u128::from(b.fraction)) >> (FRACTION_BITS + 4)) as u64;
@@ -138,7 +143,12 @@ impl Processor {
 
     #[inline(always)]
     fn normalized_operands<const P: u64>(&self, register: Reg, value: u64) -> (Unpacked, Unpacked) {
-        (Unpacked::new(self.float(register as u8) & P).normalized(), Unpacked::new(value & P).normalized())
+        let (a, b) = (Unpacked::new(self.float(register as u8) & P), Unpacked::new(value & P));
+        if a.fraction > FRACTION && b.fraction > FRACTION {
+            return (a, b);
+        }
+        cold_path();
+        (a.normalized(), b.normalized())
     }
 
     /// Normalizes and loads a result. A zero fraction gives a true zero, and never overflows.
@@ -153,8 +163,11 @@ impl Processor {
     /// The bits to load, and the exception that follows. A masked underflow gives a true zero.
     #[inline(always)]
     fn in_range(&self, number: Unpacked) -> (u64, Outcome) {
+        if (0..=MAX_CHARACTERISTIC).contains(&number.characteristic) {
+            return (number.bits(), Ok(()));
+        }
+        cold_path();
         match number.characteristic {
-            0..=MAX_CHARACTERISTIC => (number.bits(), Ok(())),
             ..0 => match self.signal(Exception::ExponentUnderflow) {
                 Ok(()) => (0, Ok(())),
                 interrupted => (number.bits(), interrupted),

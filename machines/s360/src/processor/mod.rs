@@ -15,10 +15,13 @@ mod execute;
 mod fields;
 mod fixed;
 mod float;
+mod inner;
 mod later;
+mod operands;
 pub(crate) mod packed;
 mod psw;
 mod run;
+mod short;
 mod storage;
 
 use std::ops::Range;
@@ -30,6 +33,7 @@ pub use calls::{Call, Calls};
 use decode::{General, Reg};
 pub use exception::Exception;
 use exception::{Outcome, Trap};
+use inner::Halt;
 pub use psw::Psw;
 pub use storage::Access;
 use storage::{SavedStorage, Storage};
@@ -108,6 +112,7 @@ pub struct Processor {
     marks: FxHashSet<u32>,
     /// A run ends when a return leaves fewer calls than this.
     return_depth: usize,
+    halt: Halt,
 }
 
 impl Processor {
@@ -115,7 +120,14 @@ impl Processor {
     pub fn new(size: u32, model: Model) -> Self {
         let size = size.clamp(BLOCK_SIZE, MAX_STORAGE).next_multiple_of(BLOCK_SIZE);
         let storage = Storage::new(size as usize, model == Model::Lenient);
-        Self { state: State::default(), storage, model, marks: FxHashSet::default(), return_depth: 0 }
+        Self {
+            state: State::default(),
+            storage,
+            model,
+            marks: FxHashSet::default(),
+            return_depth: 0,
+            halt: Halt::default(),
+        }
     }
 
     pub fn model(&self) -> Model {
@@ -266,7 +278,7 @@ impl Processor {
     }
 
     /// Interrupts if the program mask allows it.
-    #[cold]
+    #[inline(always)]
     fn signal(&self, exception: Exception) -> Outcome {
         if exception.is_enabled_by(self.state.psw.program_mask) { Err(exception.into()) } else { Ok(()) }
     }

@@ -1,6 +1,66 @@
-//! Packed decimal numbers, converted sixteen digits at a time.
+//! Packed decimal numbers: as digits, for adding and comparing, and in binary, for the rest.
 
 const SIXTEEN_DIGITS: u64 = 10u64.pow(16);
+
+/// A one in every digit.
+const ONES: u128 = u128::MAX / 15;
+
+/// A sign and up to 32 digits, four bits to each.
+#[derive(Clone, Copy)]
+pub struct Digits {
+    pub digits: u128,
+    pub is_negative: bool,
+}
+
+impl Digits {
+    /// From a field of up to 16 bytes at the right of `bits`. `None` if a digit or the sign is invalid.
+    #[inline(always)]
+    pub fn from_bits(bits: u128) -> Option<Self> {
+        let (digits, sign) = (bits >> 4, bits as u8 & 15);
+        let is_valid = sign > 9 && !has_bad_digit(digits as u64) && !has_bad_digit((digits >> 64) as u64);
+        is_valid.then_some(Self { digits, is_negative: is_minus(sign) })
+    }
+
+    /// The low 31 digits and the preferred sign.
+    #[inline(always)]
+    pub fn to_bits(self, ascii: bool) -> u128 {
+        self.digits << 4 | if ascii { 0xA } else { 0xC } | u128::from(self.is_negative)
+    }
+
+    #[inline(always)]
+    pub fn negated_if(self, negates: bool) -> Self {
+        Self { is_negative: self.is_negative != negates, ..self }
+    }
+
+    /// The same number, with a zero made positive.
+    #[inline(always)]
+    pub fn canonical(self) -> Self {
+        Self { is_negative: self.is_negative && self.digits != 0, ..self }
+    }
+
+    /// A number that orders as this one does. It has at most 31 digits.
+    #[inline(always)]
+    pub fn rank(self) -> i128 {
+        if self.is_negative { -(self.digits as i128) } else { self.digits as i128 }
+    }
+
+    /// Adds in binary, and then takes 6 from each digit that is left 6 too high.
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        let (major, minor) = if self.digits < other.digits { (other, self) } else { (self, other) };
+        let (total, too_high) = if major.is_negative == minor.is_negative {
+            // With 6 added, a digit carries at ten. One that does not carry keeps the 6.
+            let biased = major.digits + ((6 * ONES) >> 4);
+            let total = biased + minor.digits;
+            (total, !(total ^ biased ^ minor.digits))
+        } else {
+            // A digit that borrows gains sixteen, and should gain ten.
+            let total = major.digits - minor.digits;
+            (total, total ^ major.digits ^ minor.digits)
+        };
+        Self { digits: total - (too_high >> 4 & ONES) * 6, ..major }
+    }
+}
 
 /// A sign and a magnitude, since a packed zero may be negative.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -9,17 +69,19 @@ pub struct Packed {
     pub is_negative: bool,
 }
 
-impl Packed {
-    /// From a field of up to 16 bytes at the right of `bits`. `None` if a digit or the sign is invalid.
-    #[inline]
-    pub fn from_bits(bits: u128) -> Option<Self> {
-        let sign = bits as u8 & 15;
-        let (high, low) = ((bits >> 68) as u64, (bits >> 4) as u64);
-        if sign < 10 || has_bad_digit(high) || has_bad_digit(low) {
-            return None;
-        }
+impl From<Digits> for Packed {
+    #[inline(always)]
+    fn from(Digits { digits, is_negative }: Digits) -> Self {
+        let (high, low) = ((digits >> 64) as u64, digits as u64);
         let upper = if high == 0 { 0 } else { u128::from(to_binary(high)) * u128::from(SIXTEEN_DIGITS) };
-        Some(Self { magnitude: upper + u128::from(to_binary(low)), is_negative: is_minus(sign) })
+        Self { magnitude: upper + u128::from(to_binary(low)), is_negative }
+    }
+}
+
+impl Packed {
+    #[inline(always)]
+    pub fn from_bits(bits: u128) -> Option<Self> {
+        Digits::from_bits(bits).map(Self::from)
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
@@ -27,10 +89,9 @@ impl Packed {
         Self::from_bits(bits).filter(|_| bytes.len() <= 16)
     }
 
-    /// The low 31 digits and the preferred sign. The magnitude has at most 32 digits.
+    /// The magnitude has at most 32 digits.
     #[inline]
-    pub fn to_bits(self, ascii: bool) -> u128 {
-        let sign = if ascii { 0xA } else { 0xC } + u128::from(self.is_negative);
+    pub fn to_digits(self) -> Digits {
         let digits = match u64::try_from(self.magnitude) {
             Ok(small) if small < SIXTEEN_DIGITS => u128::from(to_digits(small)),
             _ => {
@@ -40,7 +101,12 @@ impl Packed {
                 u128::from(high) << 64 | u128::from(low)
             }
         };
-        digits << 4 | sign
+        Digits { digits, is_negative: self.is_negative }
+    }
+
+    #[inline(always)]
+    pub fn to_bits(self, ascii: bool) -> u128 {
+        self.to_digits().to_bits(ascii)
     }
 
     #[inline]

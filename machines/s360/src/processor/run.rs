@@ -1,10 +1,11 @@
-//! The run loop: a quick inner loop over decoded instructions, and a careful step for all that it declines.
+//! The run loop, which alternates the inner loop with a careful step for whatever that declines.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use corewalk_core::Tick;
 
-use super::decode::{Decoded, DecodedTable};
+use super::decode::Decoded;
+use super::execute::Manner;
 use super::{ADDRESS_MASK, Access, Cause, Event, Exception, Model, Processor, Trap};
 use crate::isa;
 
@@ -42,7 +43,7 @@ impl Processor {
                 return Break(Some(Event { cause: Cause::Exception(exception), address, length: 0 }));
             }
         };
-        match self.execute_apart(&instruction, address, false) {
+        match self.execute_any(&instruction, address, Manner::Thorough) {
             Ok(next) => {
                 self.state.psw.address = next & ADDRESS_MASK;
                 if self.storage.touched.is_empty() { Continue(()) } else { Break(None) }
@@ -57,9 +58,9 @@ impl Processor {
             return if self.marks.contains(&self.state.psw.address) { Break(None) } else { Continue(()) };
         }
         loop {
-            let table = self.storage.lend_decoded();
-            let stop = self.inner_loop(&table, until);
-            self.storage.return_decoded(table);
+            let cache = self.storage.lend_decoded();
+            let stop = self.inner_loop(cache.table(), until);
+            self.storage.return_decoded(cache);
             let address = self.state.psw.address;
             match stop {
                 None => return Break(None),
@@ -79,40 +80,17 @@ impl Processor {
         }
     }
 
-    /// Gives the trap that ended it early, with the length of the instruction, which is not yet counted.
-    #[inline(never)]
-    fn inner_loop(&mut self, table: &DecodedTable, until: Tick) -> Option<(Trap, u32)> {
-        let mut address = self.state.psw.address;
-        let mut remaining = until - self.state.ticks;
-        let stop = loop {
-            let Some(instruction) = table.get(address) else { break Some((Trap::Undecoded, 0)) };
-            match self.execute(instruction, address, false) {
-                Ok(next) => address = next,
-                Err(trap) => break Some((trap, instruction.length.into())),
-            }
-            remaining -= 1;
-            if remaining == 0 {
-                break None;
-            }
-        };
-        if !matches!(stop, Some((Trap::Pause, _))) {
-            self.state.psw.address = address & ADDRESS_MASK;
-        }
-        self.state.ticks = until - remaining;
-        stop
-    }
-
     fn event_for(&mut self, trap: Trap, address: u32, length: u32) -> Option<Event> {
         let cause = match trap {
             Trap::Exception(exception) => Cause::Exception(exception),
             Trap::SupervisorCall(number) => Cause::SupervisorCall(number),
-            Trap::Pause | Trap::Retry | Trap::Undecoded => return None,
+            Trap::Pause | Trap::Retry | Trap::Awkward | Trap::Undecoded => return None,
         };
         self.state.psw.address = (address + length) & ADDRESS_MASK;
         Some(Event { cause, address, length })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn decode(&self, bytes: [u8; 6]) -> Decoded {
         Decoded::new(bytes, self.model == Model::Lenient)
     }

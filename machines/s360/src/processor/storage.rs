@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use corewalk_core::{Meter, PageTracker, Pages, WatchKind};
 
-use super::decode::{Decoded, DecodedTable};
+use super::decode::{Decoded, DecodedCache};
 use super::exception::{Exception, Outcome, Trap};
 use super::{ADDRESS_MASK, BLOCK_SIZE, MAX_STORAGE};
 
@@ -45,12 +45,12 @@ pub(super) struct Storage {
     /// The permit that the current protection key needs: the key plus one.
     permit: u8,
     /// Added to the address of a read. While reads need care, it puts them all out of bounds.
-    read_detour: usize,
+    read_detour: u32,
     allows_unaligned: bool,
     written: Vec<bool>,
     tracker: PageTracker<u8>,
     /// `None` while the inner loop has borrowed it.
-    decoded: Option<DecodedTable>,
+    decoded: Option<DecodedCache>,
     watches: Vec<(WatchKind, Range<usize>)>,
     /// The watches that have been touched since this was last cleared.
     pub touched: Vec<(WatchKind, Range<usize>)>,
@@ -70,7 +70,7 @@ impl Storage {
             allows_unaligned,
             written: vec![false; size / BLOCK],
             tracker: PageTracker::new(size, BLOCK),
-            decoded: Some(DecodedTable::default()),
+            decoded: Some(DecodedCache::default()),
             watches: Vec::new(),
             touched: Vec::new(),
             refused: Access::default(),
@@ -103,21 +103,25 @@ impl Storage {
     /// The bytes, if reading them needs no care.
     #[inline(always)]
     pub fn plain(&self, address: u32, length: usize) -> Option<&[u8]> {
-        let start = (address as usize) | (self.read_detour & MAX_STORAGE as usize);
+        let start = (address | self.read_detour) as usize;
         self.bytes.get(start..start + length)
     }
 
-    /// Reads a byte, halfword, word or doubleword.
+    /// Reads a byte, halfword, word or doubleword, unless that needs any care.
     #[inline(always)]
-    pub fn load<const N: usize>(&mut self, address: u32) -> Outcome<[u8; N]> {
+    pub fn load_quickly<const N: usize>(&self, address: u32) -> Outcome<[u8; N]> {
         match self.plain(address, N).and_then(|bytes| bytes.first_chunk()) {
             Some(&bytes) if address.is_multiple_of(N as u32) => Ok(bytes),
-            _ => {
-                let mut bytes = [0; N];
-                self.load_with_care(address, &mut bytes)?;
-                Ok(bytes)
-            }
+            _ => Err(Trap::Awkward),
         }
+    }
+
+    #[inline(always)]
+    pub fn load<const N: usize>(&mut self, address: u32) -> Outcome<[u8; N]> {
+        self.load_quickly(address).or_else(|_| {
+            let mut bytes = [0; N];
+            self.load_with_care(address, &mut bytes).map(|()| bytes)
+        })
     }
 
     #[cold]
@@ -127,9 +131,9 @@ impl Storage {
         self.read(address, bytes)
     }
 
-    /// Writes a byte, halfword, word or doubleword.
+    /// Writes a byte, halfword, word or doubleword, unless that needs any care.
     #[inline(always)]
-    pub fn store<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Outcome {
+    pub fn store_quickly<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Outcome {
         let start = address as usize;
         if start.is_multiple_of(N)
             && self.permits.get(start / GRAIN) == Some(&self.permit)
@@ -138,7 +142,12 @@ impl Storage {
             bytes.copy_from_slice(&value);
             return Ok(());
         }
-        self.store_with_care(address, value)
+        Err(Trap::Awkward)
+    }
+
+    #[inline(always)]
+    pub fn store<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Outcome {
+        self.store_quickly(address, value).or_else(|_| self.store_with_care(address, value))
     }
 
     #[cold]
@@ -197,6 +206,16 @@ impl Storage {
             Some(permits) if permits.iter().all(|&permit| permit == self.permit) => Ok(()),
             _ => self.attend(address, length, true),
         }
+    }
+
+    /// The 16 bytes at `address`, if the first `length` may be changed with no care. The rest must not be.
+    #[inline(always)]
+    pub fn short_field(&mut self, address: u32, length: u32) -> Option<&mut [u8; 16]> {
+        let start = address as usize;
+        let permits = self.permits.get(start / GRAIN..start / GRAIN + 4)?;
+        let last = (start % GRAIN + length as usize - 1) / GRAIN % 4;
+        let is_permitted = [0, last / 2, last].iter().all(|&at| permits[at] == self.permit);
+        self.bytes.get_mut(start..start + 16).filter(|_| is_permitted)?.first_chunk_mut()
     }
 
     /// For an operand that is read and then changed.
@@ -295,7 +314,7 @@ impl Storage {
     pub fn use_key(&mut self, key: u8) {
         self.permit = key + 1;
         let is_watched = self.watches.iter().any(|watch| watch.0 == WatchKind::Read);
-        self.read_detour = if is_watched || self.guards_fetches() { MAX_STORAGE as usize } else { 0 };
+        self.read_detour = if is_watched || self.guards_fetches() { MAX_STORAGE } else { 0 };
     }
 
     /// Whether a key might forbid a read, even of an instruction.
@@ -314,11 +333,11 @@ impl Storage {
     }
 
     /// Until the table is given back, whatever needs care ends in [`Trap::Retry`].
-    pub fn lend_decoded(&mut self) -> DecodedTable {
+    pub fn lend_decoded(&mut self) -> DecodedCache {
         self.decoded.take().unwrap_or_default()
     }
 
-    pub fn return_decoded(&mut self, table: DecodedTable) {
+    pub fn return_decoded(&mut self, table: DecodedCache) {
         self.decoded = Some(table);
     }
 

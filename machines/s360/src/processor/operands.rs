@@ -1,0 +1,69 @@
+//! The addresses and the storage operands of a decoded instruction.
+
+use super::decode::Decoded;
+use super::execute::Manner;
+use super::fields::Field;
+use super::{ADDRESS_MASK, Outcome, Processor};
+
+impl Processor {
+    /// `D(B)`
+    #[inline(always)]
+    pub(super) fn based(&self, op: &Decoded) -> u32 {
+        self.state.general[op.base].wrapping_add(op.displacement.into()) & ADDRESS_MASK
+    }
+
+    /// `D(X,B)`
+    #[inline(always)]
+    pub(super) fn indexed(&self, op: &Decoded) -> u32 {
+        let general = &self.state.general;
+        general[op.base].wrapping_add(general[op.r2]).wrapping_add(op.displacement.into()) & ADDRESS_MASK
+    }
+
+    /// The second address of an instruction that has two.
+    #[inline(always)]
+    pub(super) fn second(&self, op: &Decoded) -> u32 {
+        self.state.general[op.r2].wrapping_add(op.second_displacement.into()) & ADDRESS_MASK
+    }
+
+    /// The operands of an instruction with two lengths.
+    #[inline(always)]
+    pub(super) fn fields(&self, op: &Decoded) -> (Field, Field) {
+        let field = |address, code: u8| Field { address, length: u32::from(code) + 1 };
+        (field(self.based(op), op.byte >> 4), field(self.second(op), op.byte & 15))
+    }
+
+    #[inline(always)]
+    pub(super) fn shift(&self, op: &Decoded) -> u32 {
+        self.based(op) & 63
+    }
+
+    #[inline(always)]
+    pub(super) fn load<const N: usize>(&mut self, manner: Manner, address: u32) -> Outcome<[u8; N]> {
+        if manner == Manner::Quick { self.storage.load_quickly(address) } else { self.storage.load(address) }
+    }
+
+    #[inline(always)]
+    pub(super) fn store<const N: usize>(&mut self, manner: Manner, address: u32, value: [u8; N]) -> Outcome {
+        if manner == Manner::Quick {
+            self.storage.store_quickly(address, value)
+        } else {
+            self.storage.store(address, value)
+        }
+    }
+
+    /// Extended by its sign.
+    #[inline(always)]
+    pub(super) fn halfword(&mut self, manner: Manner, op: &Decoded) -> Outcome<u32> {
+        Ok(i16::from_be_bytes(self.load(manner, self.indexed(op))?) as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn word(&mut self, manner: Manner, op: &Decoded) -> Outcome<u32> {
+        Ok(u32::from_be_bytes(self.load(manner, self.indexed(op))?))
+    }
+
+    #[inline(always)]
+    pub(super) fn doubleword(&mut self, manner: Manner, op: &Decoded) -> Outcome<u64> {
+        Ok(u64::from_be_bytes(self.load(manner, self.indexed(op))?))
+    }
+}
