@@ -67,13 +67,22 @@ macro_rules! instructions {
      $($class:ident $format:ident $registers:ident: $($name:ident $opcode:literal)+;)+) => {
         #[allow(clippy::upper_case_acronyms, reason = "operations go by their mnemonics")]
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
         pub enum Operation {
             $($(#[$note])* $own,)+
             $($($name,)+)+
         }
 
         impl Operation {
-            pub const ALL: &[Self] = &[$(Self::$own,)+ $($(Self::$name,)+)+];
+            pub(crate) const ALL: &[Self] = &[$(Self::$own,)+ $($(Self::$name,)+)+];
+
+            /// 0, which is unassigned, for an operation that only the processor uses.
+            pub const fn opcode(self) -> u8 {
+                match self {
+                    $(Self::$own => 0,)+
+                    $($(Self::$name => $opcode,)+)+
+                }
+            }
         }
 
         /// An array of a generic function's instances, one for each index of [`Operation::ALL`].
@@ -146,24 +155,24 @@ instructions! {
 }
 
 /// The second byte of STCK, whose operation code has 16 bits.
-pub const STORE_CLOCK: u8 = 0x05;
+pub(crate) const STORE_CLOCK: u8 = 0x05;
 
 /// A function of the operation code E0.
 #[derive(Clone, Copy, Debug)]
-pub struct Transfer {
+pub(crate) struct Transfer {
     pub mnemonic: &'static str,
     pub function: u8,
     pub default_length: u16,
 }
 
-pub const XREAD: Transfer = Transfer { mnemonic: "XREAD", function: 0, default_length: 80 };
-pub const XPRNT: Transfer = Transfer { mnemonic: "XPRNT", function: 2, default_length: 133 };
-pub const TRANSFERS: [Transfer; 2] = [XREAD, XPRNT];
+pub(crate) const XREAD: Transfer = Transfer { mnemonic: "XREAD", function: 0, default_length: 80 };
+pub(crate) const XPRNT: Transfer = Transfer { mnemonic: "XPRNT", function: 2, default_length: 133 };
+pub(crate) const TRANSFERS: [Transfer; 2] = [XREAD, XPRNT];
 
 /// The extended mnemonics of BC, with their masks. An `R` after one makes it a BCR.
 /// The disassembler uses the first for each mask.
 #[rustfmt::skip]
-pub const BRANCHES: [(&str, u8); 16] = [
+pub(crate) const BRANCHES: [(&str, u8); 16] = [
     ("B", 15), ("NOP", 0), ("BH", 2), ("BL", 4), ("BE", 8), ("BNH", 13), ("BNL", 11), ("BNE", 7),
     ("BO", 1), ("BNO", 14), ("BP", 2), ("BM", 4), ("BZ", 8), ("BNP", 13), ("BNM", 11), ("BNZ", 7),
 ];

@@ -23,11 +23,12 @@ mod disassemble;
 pub mod ebcdic;
 mod explain;
 mod instruction;
-mod isa;
+pub mod isa;
 mod load;
 mod machine;
 pub mod processor;
 mod supervisor;
+pub mod view;
 
 use corewalk_core::{Demo, Target};
 pub use disassemble::disassemble;

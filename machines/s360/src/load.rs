@@ -1,9 +1,10 @@
 //! From files and options to a machine, or to a listing or an image.
 
-use corewalk_core::{Host, Launch, LoadError, Loaded, Options, ProgramFile, Stage};
+use corewalk_core::{Host, Launch, LoadError, Loaded, Options, ProgramFile, Stage, pin};
 use corewalk_parsers::Diagnostic;
+use serde::{Deserialize, Serialize};
 
-use crate::assembler::{Program, assemble};
+use crate::assembler::{Program, StoredProgram, assemble};
 use crate::machine::{Mode, System360};
 use crate::processor::{BLOCK_SIZE, MAX_STORAGE, Model, Processor, Psw};
 use crate::{ebcdic, supervisor};
@@ -15,7 +16,13 @@ const PSW_BYTES: usize = 8;
 /// How an object deck starts: X'02' and `ESD`.
 const OBJECT_CARD: &[u8] = b"\x02\xC5\xE2\xC4";
 
-pub fn load(launch: &Launch, _host: &mut dyn Host) -> Result<Loaded, LoadError> {
+/// What a session keeps of the assembler's work. Its variants never change; a successor is a new one.
+#[derive(Serialize, Deserialize)]
+enum Pinned {
+    Source { program: StoredProgram, is_supervised: bool },
+}
+
+pub fn load(launch: &Launch, host: &mut dyn Host) -> Result<Loaded, LoadError> {
     let options = &launch.options;
     let Some(file) = only_file(launch)? else {
         return Ok(loaded(processor(options, 0, Model::Strict)?, Program::default(), Mode::Empty));
@@ -23,21 +30,39 @@ pub fn load(launch: &Launch, _host: &mut dyn Host) -> Result<Loaded, LoadError> 
     if is_image(file) {
         return load_image(file, options);
     }
+    let mut warnings = Vec::new();
+    let pinned = pin(host, || {
+        let (program, is_supervised) = place(file, options)?;
+        warnings = program.warnings().to_vec();
+        Ok::<_, LoadError>(Pinned::Source { program: program.into(), is_supervised })
+    });
+    let Pinned::Source { program, is_supervised } = pinned?;
+    let damaged = || LoadError::Unusable("the session's copy of the program is damaged".into());
+    let program = program.into_program().ok_or_else(damaged)?;
+    let loaded =
+        if is_supervised { load_supervised(program, launch) } else { load_stand_alone(program, options) };
+    Ok(Loaded { warnings, ..loaded? })
+}
+
+/// Assembles a program for the address at which it will run, and says whether that is under the supervisor.
+fn place(file: &ProgramFile, options: &Options) -> Result<(Program, bool), LoadError> {
     let source = file.to_source();
     let program = assemble(&source, 0).map_err(LoadError::Faults)?;
     if program.bytes().is_empty() {
         let message = Diagnostic::error("this program has no instructions").at_line(&source, 1);
         return Err(LoadError::Faults(vec![message]));
     }
-    if options.bare || starts_with_psw(&program) {
-        return load_stand_alone(program, options);
-    }
-    if program.origin() >= supervisor::LOWEST_ORIGIN {
-        return load_supervised(program, launch);
+    let is_supervised = !options.bare && !starts_with_psw(&program);
+    if !is_supervised || program.origin() >= supervisor::LOWEST_ORIGIN {
+        return Ok((program, is_supervised));
     }
     // A small machine, or a constant such as Y(LABEL), needs the program to be lower than is usual.
-    let relocated = |origin| load_supervised(assemble(&source, origin).map_err(LoadError::Faults)?, launch);
-    relocated(supervisor::ORIGIN).or_else(|_| relocated(supervisor::LOWEST_ORIGIN))
+    let usual = assemble(&source, supervisor::ORIGIN).ok();
+    let usual = usual.filter(|program| storage_size(options, program.end() as usize).is_ok());
+    Ok((
+        usual.map_or_else(|| assemble(&source, supervisor::LOWEST_ORIGIN), Ok).map_err(LoadError::Faults)?,
+        true,
+    ))
 }
 
 pub fn build(launch: &Launch, stage: Stage) -> Result<Vec<u8>, LoadError> {
@@ -79,8 +104,12 @@ fn starts_with_psw(program: &Program) -> bool {
         && (program.entry() == 0 || psw.is_some_and(|psw| psw.address == program.entry()))
 }
 
-/// A processor whose storage reaches `end`: the size asked for, or else enough whole MiB.
 fn processor(options: &Options, end: usize, model: Model) -> Result<Processor, LoadError> {
+    Ok(Processor::new(storage_size(options, end)?, model))
+}
+
+/// A size that reaches `end`: the one asked for, or else enough whole MiB.
+fn storage_size(options: &Options, end: usize) -> Result<u32, LoadError> {
     let (end, limit) = (end as u64, options.max_memory.unwrap_or(u64::MAX));
     let roomy = end.max(1).next_multiple_of(DEFAULT_STORAGE.into()).min(MAX_STORAGE.into());
     let size = options.core.unwrap_or(roomy.min(limit - limit % u64::from(BLOCK_SIZE)));
@@ -92,7 +121,7 @@ fn processor(options: &Options, end: usize, model: Model) -> Result<Processor, L
         } else if end > size {
             format!("the program needs {end} bytes of storage, and the machine has {size}")
         } else {
-            return Ok(Processor::new(size as u32, model));
+            return Ok(size as u32);
         };
     Err(LoadError::Unusable(problem))
 }
@@ -138,6 +167,6 @@ fn loaded(processor: Processor, program: Program, mode: Mode) -> Loaded {
         (Mode::Supervised, Model::Strict) => "strict S/360 under the supervisor",
         (Mode::StandAlone | Mode::Empty, _) => "bare S/360",
     };
-    let warnings = program.warnings().to_vec();
+    let warnings = Vec::new();
     Loaded { machine: Box::new(System360::new(processor, program, mode)), model: model.to_owned(), warnings }
 }

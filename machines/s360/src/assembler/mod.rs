@@ -14,6 +14,7 @@ mod literal;
 mod number;
 mod pass;
 mod program;
+mod stored;
 mod using;
 
 use std::sync::Arc;
@@ -25,6 +26,7 @@ use layout::Layout;
 pub(crate) use number::{Modifiers, encode as encode_number};
 use pass::Pass;
 pub use program::Program;
+pub(crate) use stored::StoredProgram;
 
 /// Two passes settle a program unless a length or an equate depends on a later symbol.
 const MAX_PASSES: usize = 40;

@@ -11,6 +11,7 @@ use super::expand::Line;
 use super::layout::{Definition, Layout, Role, Value};
 use super::pass::{Content, Output, Piece};
 use super::using::{Using, best_base};
+use crate::processor::ADDRESS_MASK;
 
 /// The default is the program of a machine that was loaded with no source.
 #[derive(Debug, Default)]
@@ -18,16 +19,18 @@ pub struct Program {
     pub(super) layout: Layout,
     pub(super) lines: Vec<Line>,
     pub(super) pieces: Vec<Piece>,
-    origin: u32,
-    end: u32,
-    bytes: Vec<u8>,
-    entry: u32,
-    debug_info: DebugInfo,
-    warnings: Vec<Diagnostic>,
+    pub(super) origin: u32,
+    pub(super) end: u32,
+    pub(super) bytes: Vec<u8>,
+    pub(super) entry: u32,
+    pub(super) debug_info: DebugInfo,
+    pub(super) warnings: Vec<Diagnostic>,
     /// The bases in force at each instruction.
-    usings: BTreeMap<u32, Rc<[Using]>>,
+    pub(super) usings: BTreeMap<u32, Rc<[Using]>>,
     /// Labels and literals by their section and offset, with the bytes that each covers.
-    names: BTreeMap<(usize, i32), (String, u32)>,
+    pub(super) names: BTreeMap<(usize, i32), (String, u32)>,
+    /// The symbols of dummy sections, in the order of definition.
+    pub(super) dummies: Vec<(Value, Symbol)>,
 }
 
 impl Program {
@@ -45,6 +48,8 @@ impl Program {
         let mut program =
             Self { layout, lines, pieces: output.pieces, origin, end, entry, warnings, ..Self::default() };
         program.load_pieces();
+        let dummies = program.definitions().filter(|(_, found)| program.layout.is_dummy(found.value));
+        program.dummies = dummies.map(|(name, found)| (found.value, program.symbol(name, found))).collect();
         program.names = program.collect_names();
         program.debug_info =
             DebugInfo::new(vec![Arc::clone(source)], program.line_entries(source), program.symbols());
@@ -94,20 +99,18 @@ impl Program {
             .map(|section| section.name.as_str())
     }
 
-    /// A symbol of a dummy section, where the bases of the instruction at `at` put it.
-    pub(crate) fn dummy_symbol(&self, name: &str, at: u32, contents: impl Fn(u8) -> u32) -> Option<Symbol> {
-        let definition = self.layout.symbols.get(name)?;
-        let (register, displacement) = best_base(self.usings.get(&at)?, definition.value)?;
-        let base = if register == 0 { 0 } else { contents(register) };
-        let address = base.wrapping_add(displacement as u32) & crate::processor::ADDRESS_MASK;
-        Some(Symbol { value: address.into(), ..self.symbol(name, definition) })
-    }
-
-    /// The names in dummy sections, in the order of definition.
-    pub(crate) fn dummy_names(&self) -> impl Iterator<Item = &str> {
-        self.definitions()
-            .filter(|(_, found)| self.layout.is_dummy(found.value))
-            .map(|(name, _)| name.as_str())
+    /// The symbols of dummy sections that the bases of the instruction at `at` reach, at their addresses.
+    pub(crate) fn dummy_symbols(
+        &self,
+        at: u32,
+        contents: impl Fn(u8) -> u32,
+    ) -> impl Iterator<Item = Symbol> {
+        self.dummies.iter().filter_map(move |(place, symbol)| {
+            let (register, displacement) = best_base(self.usings.get(&at)?, *place)?;
+            let base = if register == 0 { 0 } else { contents(register) };
+            let address = base.wrapping_add(displacement as u32) & ADDRESS_MASK;
+            Some(Symbol { value: address.into(), ..symbol.clone() })
+        })
     }
 
     /// What USING says that `register` holds at the instruction at `at`, unless that is a dummy section.

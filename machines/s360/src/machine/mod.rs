@@ -2,8 +2,6 @@
 
 mod hardware;
 mod running;
-mod values;
-mod views;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,14 +9,14 @@ use std::sync::Arc;
 use corewalk_core::assembly::{self, Watched};
 use corewalk_core::{
     Checkpoint, Edit, Ending, Expression, Fault, Frame, Hardware, Host, Machine, Meter, Pause, Place,
-    Position, Refusal, Register, Step, Stops, SymbolKind, Tick, Value, Variable, Watch, WatchKind,
+    Position, Refusal, Register, Step, Stops, Symbol, SymbolKind, Tick, Value, Variable, Watch, WatchKind,
 };
 use corewalk_parsers::SourceFile;
 
 use crate::assembler::Program;
-use crate::processor::{Processor, Saved};
+use crate::processor::{ADDRESS_MASK, Processor, Saved};
 use crate::supervisor;
-use views::RegisterName;
+use crate::view::{self, RegisterName};
 
 /// Who answers an interruption.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +65,32 @@ impl System360 {
     /// The address of the next instruction, or of the one that failed.
     fn address(&self) -> u32 {
         self.end.as_ref().map_or(self.processor.psw().address, |end| end.address)
+    }
+
+    fn frame(&self, frame: usize) -> Frame {
+        let (calls, info) = (self.processor.calls(), self.program.debug_info());
+        let address = match frame.checked_sub(1) {
+            None => Some(self.address()),
+            Some(inner) => calls
+                .get(inner)
+                .map(|call| call.return_address.wrapping_sub(call.length.into()) & ADDRESS_MASK),
+        };
+        let name = match calls.get(frame) {
+            Some(call) => {
+                self.program.name_of_address(call.entry).unwrap_or_else(|| format!("{:06X}", call.entry))
+            }
+            None if frame < calls.depth() => "(forgotten)".to_owned(),
+            None => {
+                self.program.section_at(address.unwrap_or(self.program.entry())).unwrap_or("main").to_owned()
+            }
+        };
+        let address = address.map(u64::from);
+        Frame { name, line: address.and_then(|address| info.line_at(address)), address }
+    }
+
+    /// The symbols of dummy sections, where the bases of the current instruction put them.
+    fn mapped_symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.program.dummy_symbols(self.address(), |register| self.processor.general(register))
     }
 
     fn deposit(&mut self, address: u64, units: &[u64]) -> Result<(), Refusal> {
@@ -196,7 +220,9 @@ impl Machine for System360 {
     }
 
     fn registers(&self) -> Vec<Register> {
-        views::registers(&self.processor, &self.program)
+        // Near 0, a register is more likely to hold a count than an address.
+        let name_of = |address| self.program.name_of_address(address).filter(|_| self.program.origin() > 0);
+        view::registers(&self.processor, name_of)
     }
 
     fn frames(&self, range: Range<usize>) -> Vec<Frame> {
@@ -206,8 +232,7 @@ impl Machine for System360 {
     }
 
     fn locals(&self, _frame: usize) -> Vec<Variable> {
-        let mapped = self.program.dummy_names().filter_map(|name| self.symbol(name));
-        let fields = mapped.filter(|symbol| matches!(symbol.kind, SymbolKind::Data(_)));
+        let fields = self.mapped_symbols().filter(|symbol| matches!(symbol.kind, SymbolKind::Data(_)));
         let fields = fields.map(|symbol| Variable { text: self.value_of(&symbol).text, name: symbol.name });
         assembly::locals(self).into_iter().chain(fields).collect()
     }

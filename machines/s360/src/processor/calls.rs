@@ -22,6 +22,7 @@ pub struct Call {
 pub struct Calls {
     known: Vec<Call>,
     forgotten: usize,
+    pub(super) is_off: bool,
 }
 
 impl Calls {
@@ -40,6 +41,9 @@ impl Calls {
 
     #[inline]
     pub(super) fn enter(&mut self, call: Call) {
+        if self.is_off {
+            return;
+        }
         if self.known.len() == MAX_CALLS {
             self.known.drain(..MAX_CALLS / 2);
             self.forgotten += MAX_CALLS / 2;
@@ -56,7 +60,7 @@ impl Calls {
     /// Leaves whichever calls a branch to `target` through `register` returns from.
     #[inline]
     pub(super) fn leave_by(&mut self, register: u8, target: u32) -> bool {
-        self.leave_to(target) || self.leave_irregularly(register, target)
+        self.leave_to(target) || (!self.is_off && self.leave_irregularly(register, target))
     }
 
     #[inline(never)]

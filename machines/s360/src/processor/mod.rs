@@ -173,6 +173,11 @@ impl Processor {
         self.state.float[usize::from(number >> 1 & 3)] = value;
     }
 
+    /// For an owner that keeps its own frames: no call is noted from now on.
+    pub fn stop_inferring_calls(&mut self) {
+        self.state.calls.is_off = true;
+    }
+
     pub fn calls(&self) -> &Calls {
         &self.state.calls
     }

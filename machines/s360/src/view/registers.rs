@@ -1,14 +1,12 @@
-//! The registers and the frames, by name.
+//! The registers, by name.
 
-use corewalk_core::{Frame, Radix, Refusal, Register};
+use corewalk_core::{Radix, Refusal, Register};
 
-use super::System360;
 use super::values::float_text;
-use crate::assembler::Program;
 use crate::processor::{ADDRESS_MASK, Processor, Psw};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum RegisterName {
+pub enum RegisterName {
     General(u8),
     Float(u8),
     Pc,
@@ -71,12 +69,10 @@ impl RegisterName {
         Ok(())
     }
 
-    fn meaning(self, value: u64, program: &Program) -> Option<String> {
-        let name = || program.name_of_address(value as u32 & ADDRESS_MASK);
+    fn meaning(self, value: u64, name_of: impl Fn(u32) -> Option<String>) -> Option<String> {
+        let name = || name_of(value as u32 & ADDRESS_MASK);
         match self {
-            Self::General(_) => {
-                name().filter(|_| program.origin() > 0).or_else(|| Some((value as i32).to_string()))
-            }
+            Self::General(_) => name().or_else(|| Some((value as i32).to_string())),
             Self::Float(_) => Some(float_text(value, 8)),
             Self::Pc => name(),
             Self::Cc => {
@@ -94,34 +90,12 @@ impl RegisterName {
     }
 }
 
-pub(super) fn registers(processor: &Processor, program: &Program) -> Vec<Register> {
+/// `name_of` gives the program's name for an address, if it has one.
+pub fn registers(processor: &Processor, name_of: impl Fn(u32) -> Option<String>) -> Vec<Register> {
     let view = |(name, register): (&str, RegisterName)| {
         let value = register.read(processor);
         let text = Radix::Hexadecimal.digits(value, register.bits());
-        Register { name: name.to_owned(), text, meaning: register.meaning(value, program) }
+        Register { name: name.to_owned(), text, meaning: register.meaning(value, &name_of) }
     };
     REGISTERS.into_iter().map(view).collect()
-}
-
-impl System360 {
-    pub(super) fn frame(&self, frame: usize) -> Frame {
-        let (calls, info) = (self.processor.calls(), self.program.debug_info());
-        let address = match frame.checked_sub(1) {
-            None => Some(self.address()),
-            Some(inner) => calls
-                .get(inner)
-                .map(|call| call.return_address.wrapping_sub(call.length.into()) & ADDRESS_MASK),
-        };
-        let name = match calls.get(frame) {
-            Some(call) => {
-                self.program.name_of_address(call.entry).unwrap_or_else(|| format!("{:06X}", call.entry))
-            }
-            None if frame < calls.depth() => "(forgotten)".to_owned(),
-            None => {
-                self.program.section_at(address.unwrap_or(self.program.entry())).unwrap_or("main").to_owned()
-            }
-        };
-        let address = address.map(u64::from);
-        Frame { name, line: address.and_then(|address| info.line_at(address)), address }
-    }
 }

@@ -1,0 +1,116 @@
+//! What any machine built on this processor shows of it.
+//!
+//! Each function does the work of the [`Hardware`](corewalk_core::Hardware) method of much the same name.
+
+mod registers;
+mod values;
+
+use corewalk_core::{Geometry, Instruction, MemoryFormat, Radix, Refusal, Symbol, SymbolKind, Value};
+
+use crate::assembler::Program;
+use crate::disassemble::disassemble;
+use crate::processor::Processor;
+use crate::{ebcdic, hex};
+pub use registers::{RegisterName, registers};
+
+pub const GEOMETRY: Geometry =
+    Geometry { radix: Radix::Hexadecimal, unit_bits: 8, address_bits: 24, word_units: 4 };
+
+/// Longer tables are shown cut short.
+const MAX_SHOWN_ITEMS: u64 = 20;
+/// A value's bytes are shown beside it if there are no more than this.
+const MAX_DETAIL_BYTES: usize = 32;
+
+pub const FORMATS: [MemoryFormat; 6] = [
+    MemoryFormat { name: "hexadecimal", cell_units: 4, cell_width: 8 },
+    MemoryFormat { name: "bytes", cell_units: 1, cell_width: 2 },
+    MemoryFormat { name: "words", cell_units: 4, cell_width: 11 },
+    MemoryFormat { name: "halfwords", cell_units: 2, cell_width: 6 },
+    MemoryFormat { name: "short floats", cell_units: 4, cell_width: 16 },
+    MemoryFormat { name: "long floats", cell_units: 8, cell_width: 21 },
+];
+/// The type that each format reads its cells as, unless it shows their digits.
+const FORMAT_TYPES: [Option<char>; FORMATS.len()] = [None, None, Some('F'), Some('H'), Some('E'), Some('D')];
+
+fn type_of(symbol: &Symbol) -> char {
+    if let SymbolKind::Data(kind) = symbol.kind { kind } else { 'X' }
+}
+
+fn units(bytes: Vec<u8>) -> Vec<u64> {
+    bytes.into_iter().map(u64::from).collect()
+}
+
+fn bytes_at(processor: &Processor, address: u64, length: u64) -> Option<&[u8]> {
+    processor.storage().get(usize::try_from(address).ok()?..)?.get(..usize::try_from(length).ok()?)
+}
+
+pub fn read(processor: &Processor, address: u64) -> Option<u64> {
+    bytes_at(processor, address, 1).map(|bytes| bytes[0].into())
+}
+
+pub fn value_of(processor: &Processor, symbol: &Symbol) -> Value {
+    let item = |index: u64| match bytes_at(processor, symbol.value + index * symbol.length, symbol.length) {
+        Some(bytes) => values::text(type_of(symbol), bytes),
+        None => "(no storage)".to_owned(),
+    };
+    if symbol.count <= 1 {
+        let bytes =
+            bytes_at(processor, symbol.value, symbol.length).filter(|bytes| bytes.len() <= MAX_DETAIL_BYTES);
+        let text = item(0);
+        let detail = bytes.map(|bytes| format!("X'{}'", hex(bytes))).filter(|detail| *detail != text);
+        return Value { text, detail };
+    }
+    // `DS 80C` is a line of text, not eighty things.
+    if let (kind @ ('C' | 'X'), 1, Some(bytes)) =
+        (type_of(symbol), symbol.length, bytes_at(processor, symbol.value, symbol.count))
+    {
+        return values::text(kind, bytes).into();
+    }
+    let more = (symbol.count > MAX_SHOWN_ITEMS).then(|| format!("... {} in all", symbol.count));
+    let items: Vec<String> = (0..symbol.count.min(MAX_SHOWN_ITEMS)).map(item).chain(more).collect();
+    format!("[{}]", items.join(", ")).into()
+}
+
+pub fn number_in(processor: &Processor, symbol: &Symbol) -> Result<i128, Refusal> {
+    let bytes = bytes_at(processor, symbol.value, symbol.length)
+        .ok_or_else(|| Refusal(format!("there is no memory at {}", GEOMETRY.address(symbol.value))))?;
+    let kind = type_of(symbol);
+    values::number(kind, bytes).ok_or_else(|| {
+        Refusal(format!("{} holds {}, which is not a number", symbol.name, values::text(kind, bytes)))
+    })
+}
+
+pub fn encode_number(symbol: &Symbol, number: i128) -> Result<Vec<u64>, Refusal> {
+    let (kind, length) = (type_of(symbol), symbol.length);
+    let bytes = values::encode(kind, length, number);
+    bytes
+        .map(units)
+        .ok_or_else(|| Refusal(format!("{}, of type {kind}L{length}, cannot hold {number}", symbol.name)))
+}
+
+pub fn encode_text(text: &str, length: Option<u64>) -> Result<Vec<u64>, Refusal> {
+    let mut codes = ebcdic::encode_text(text).map_err(Refusal)?;
+    let length = length.map_or(codes.len(), |length| length as usize);
+    if codes.len() > length {
+        return Err(Refusal(format!("'{text}' is longer than the field, whose length is {length}")));
+    }
+    codes.resize(length, ebcdic::BLANK);
+    Ok(units(codes))
+}
+
+pub fn instruction(processor: &Processor, program: &Program, address: u64) -> Option<Instruction> {
+    let start = u32::try_from(address).ok()?;
+    let bytes =
+        Some(processor.peek(start, if start % 2 == 0 { 6 } else { 1 })).filter(|bytes| !bytes.is_empty())?;
+    let (text, length) = disassemble(bytes, start, program);
+    Some(Instruction { address, length: length as u64, digits: hex(&bytes[..length]), text })
+}
+
+pub fn cell(processor: &Processor, format: usize, address: u64) -> Option<String> {
+    let bytes = bytes_at(processor, address, FORMATS.get(format)?.cell_units)?;
+    Some(FORMAT_TYPES[format].map_or_else(|| hex(bytes), |kind| values::text(kind, bytes)))
+}
+
+pub fn characters(processor: &Processor, address: u64) -> String {
+    ebcdic::dump(bytes_at(processor, address, 1).unwrap_or(&[0]))
+}
