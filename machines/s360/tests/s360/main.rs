@@ -5,6 +5,7 @@ mod fast_path;
 mod faults;
 mod processor;
 mod robustness;
+mod sessions;
 mod supervisor;
 mod views;
 
