@@ -9,6 +9,9 @@ use crate::{program, world};
 pub fn build(arguments: &BuildArguments, options: &Options) -> Result<i32, Failure> {
     let files = ProgramArguments { files: arguments.files.clone(), arguments: Vec::new() };
     let program = program::from_files(&files, options)?;
+    if program.session.is_some() {
+        return Err(Failure::Unusable("a session cannot be built; give the program's source".into()));
+    }
     let built = (program.target.build)(&program.launch, arguments.emit.into())?;
     match &arguments.output {
         Some(path) if arguments.files.iter().any(|source| same_file(source, path)) => {

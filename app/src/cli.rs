@@ -23,7 +23,7 @@ unusable file. A program that sets its own status passes it on.";
 /// A retro-computing workbench that debugs programs forward and backward.
 ///
 /// With a file and no command, it opens the workbench, stopped before the first statement. With neither, it
-/// offers the demos.
+/// offers the demos and recent sessions.
 #[derive(Parser)]
 #[command(name = "corewalk", version, after_help = EXAMPLES, max_term_width = 110)]
 pub struct Cli {
@@ -52,13 +52,15 @@ pub enum Action {
     },
     /// Show or save a stage of a program's translation
     Build(BuildArguments),
+    /// Play a recorded session in the workbench, check it, or film it
+    Replay(ReplayArguments),
     /// List the built-in programs, or open one
     Demo(DemoArguments),
 }
 
 #[derive(Args)]
 pub struct ProgramArguments {
-    /// The program. An assembler takes several source files
+    /// The program, or a session. An assembler takes several source files
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Arguments for the program
@@ -117,6 +119,20 @@ impl From<Emit> for Stage {
 }
 
 #[derive(Args)]
+pub struct ReplayArguments {
+    pub session: PathBuf,
+    /// Replay with no screen, print the console's output, and exit 0 if all matches the recording
+    #[arg(long)]
+    pub verify: bool,
+    /// Write the workbench's screens to an asciicast v2 file
+    #[arg(long, value_name = "OUT")]
+    pub cast: Option<PathBuf>,
+    /// The columns and rows of those screens
+    #[arg(long, value_name = "COLUMNSxROWS", value_parser = screen_size, default_value = "100x30")]
+    pub size: (u16, u16),
+}
+
+#[derive(Args)]
 pub struct DemoArguments {
     pub name: Option<String>,
     /// Run it instead of opening the workbench
@@ -136,6 +152,9 @@ pub struct Options {
     /// Read the console's input from this file
     #[arg(global = true, long, value_name = "FILE")]
     pub input: Option<PathBuf>,
+    /// Record the session to this file as it goes
+    #[arg(global = true, long, value_name = "SESSION")]
+    pub record: Option<PathBuf>,
     /// Stop after this many instructions or statements
     #[arg(global = true, long, value_name = "N", value_parser = number)]
     pub max_ticks: Option<u64>,
@@ -175,6 +194,12 @@ impl Options {
         settings.max_ticks = self.max_ticks;
         settings
     }
+}
+
+fn screen_size(text: &str) -> Result<(u16, u16), String> {
+    let cells = |digits: &str| digits.parse().ok().filter(|count| (1..=1000).contains(count));
+    let size = text.split_once('x').and_then(|(columns, rows)| cells(columns).zip(cells(rows)));
+    size.ok_or_else(|| "give columns and rows from 1 to 1000, as in 80x24".into())
 }
 
 fn target_names(only_with_prompt: bool) -> PossibleValuesParser {

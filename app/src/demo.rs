@@ -19,8 +19,8 @@ impl Entry {
         self.demo.file_name.rsplit_once('.').map_or(self.demo.file_name, |(stem, _)| stem)
     }
 
-    pub fn program(&self, options: &Options) -> Program {
-        Program::new(self.target, vec![ProgramFile::new(self.demo.file_name, self.demo.source)], options)
+    pub fn program(&self, options: &Options) -> Result<Program, Failure> {
+        Ok(Program::new(self.target, vec![ProgramFile::new(self.demo.file_name, self.demo.source)], options))
     }
 
     pub fn row(&self) -> String {
@@ -44,8 +44,8 @@ pub fn demo(arguments: &DemoArguments, options: &Options) -> Result<i32, Failure
     if arguments.source {
         world::print(entry.demo.source.as_bytes()).map(|()| 0)
     } else if arguments.run {
-        run::run(entry.program(options), options)
+        run::run(entry.program(options)?, options)
     } else {
-        workbench::open(Some(entry.program(options)), options)
+        workbench::open(Some(entry.program(options)?), options)
     }
 }

@@ -25,7 +25,7 @@ pub fn debug(arguments: &DebugArguments, options: &Options) -> Result<i32, Failu
     let output = if arguments.json { Output::hidden() } else { Output::standard().ending_its_lines() };
     let interrupt = Interrupt::on_ctrl_c()?;
     let world = LiveWorld::new(input, output, interrupt.clone(), options);
-    let debugger = program.load(world, options.debugger_settings())?;
+    let debugger = program.load(world, options.debugger_settings(), options)?;
 
     let started = Instant::now();
     let mut session =

@@ -6,7 +6,9 @@ mod demo;
 mod failure;
 mod line_debugger;
 mod program;
+mod replay;
 mod run;
+mod sessions;
 mod targets;
 mod workbench;
 mod world;
@@ -42,6 +44,7 @@ fn perform(cli: &Cli) -> Result<i32, Failure> {
         Some(Action::Debug(arguments)) => line_debugger::debug(arguments, options),
         Some(Action::Repl { language }) => run::repl(language, options),
         Some(Action::Build(arguments)) => build::build(arguments, options),
+        Some(Action::Replay(arguments)) => replay::replay(arguments, options),
         Some(Action::Demo(arguments)) => demo::demo(arguments, options),
     }
 }

@@ -6,20 +6,25 @@ use std::path::{Path, PathBuf};
 
 use corewalk_core::{Launch, ProgramFile, Target};
 use corewalk_debugger::text::printable;
-use corewalk_debugger::{Debugger, Settings, World};
+use corewalk_debugger::{Debugger, Session, Settings, World, is_session};
+use corewalk_parsers::Diagnostic;
 use directories::ProjectDirs;
 
 use crate::cli::{Options, ProgramArguments};
 use crate::failure::Failure;
+use crate::sessions;
 use crate::targets::{self, TARGETS};
 
-/// Four times the largest storage image, and far beyond any source.
-const MAX_FILE_BYTES: u64 = 64 << 20;
+/// Room for the largest session, and far beyond any source or storage image.
+const MAX_FILE_BYTES: u64 = 512 << 20;
+const MAX_PROGRAM_BYTES: usize = 64 << 20;
 
-#[derive(Clone)]
+/// What a front end is to open.
 pub struct Program {
     pub target: &'static Target,
     pub launch: Launch,
+    /// If there is one, it says what to load instead of `launch`.
+    pub session: Option<Session>,
 }
 
 impl Program {
@@ -30,17 +35,52 @@ impl Program {
             core: options.core,
             max_memory: options.max_memory,
             workspace: options.workspace.clone(),
-            data_folder: data_folder(),
+            data_folder: data_folder().filter(|_| files.is_empty() && target.has_prompt),
         };
-        Self { target, launch: Launch { files, arguments: Vec::new(), options } }
+        Self { target, launch: Launch { files, arguments: Vec::new(), options }, session: None }
     }
 
-    /// Loads it for a front end that has standard error to warn on.
-    pub fn load(self, world: impl World + 'static, settings: Settings) -> Result<Debugger, Failure> {
-        let debugger = Debugger::load(self.target, self.launch, Box::new(world), settings)?;
-        for warning in debugger.warnings() {
-            crate::world::complain(&printable(&warning.to_string()));
-        }
+    pub fn from_session(file: &ProgramFile) -> Result<Self, Failure> {
+        let refused =
+            |cause: String| Failure::Unusable(format!("cannot replay {}: {cause}", file.path.display()));
+        let session = Session::open(&file.bytes).map_err(|error| refused(error.to_string()))?;
+        let unknown = || refused(format!("its target, {}, is from a newer corewalk", session.target()));
+        let target = targets::named(session.target()).ok_or_else(unknown)?;
+        Ok(Self { target, launch: Launch::default(), session: Some(session) })
+    }
+
+    /// Gives the debugger, recording if the user asked for that, and any warnings for them.
+    pub fn start(
+        self,
+        world: impl World + 'static,
+        settings: Settings,
+        options: &Options,
+    ) -> Result<(Debugger, Vec<Diagnostic>), Failure> {
+        let is_cut_short = self.session.as_ref().is_some_and(|session| !session.is_closed());
+        let mut debugger = match self.session {
+            Some(session) => Debugger::open(self.target, session, Box::new(world), settings)?,
+            None => Debugger::load(self.target, self.launch, Box::new(world), settings)?,
+        };
+        options.record.as_deref().map_or(Ok(()), |path| sessions::record(&mut debugger, path))?;
+        let notice = "the session was cut short before it was closed; it replays up to its last whole record";
+        let warnings = debugger
+            .warnings()
+            .iter()
+            .cloned()
+            .chain(is_cut_short.then(|| Diagnostic::warning(notice)))
+            .collect();
+        Ok((debugger, warnings))
+    }
+
+    /// The same, for a front end that has standard error to warn on.
+    pub fn load(
+        self,
+        world: impl World + 'static,
+        settings: Settings,
+        options: &Options,
+    ) -> Result<Debugger, Failure> {
+        let (debugger, warnings) = self.start(world, settings, options)?;
+        warnings.iter().for_each(|warning| crate::world::complain(&printable(&warning.to_string())));
         Ok(debugger)
     }
 }
@@ -57,6 +97,9 @@ pub fn from_files(arguments: &ProgramArguments, options: &Options) -> Result<Pro
         return Ok(Program::new(target, Vec::new(), options));
     };
     let first = read(first)?;
+    if is_session(&first.bytes) || first.extension() == sessions::EXTENSION {
+        return Program::from_session(&first);
+    }
     let target = chosen.map_or_else(|| target_for(&first), Ok)?;
     let mut program = Program::new(target, vec![first], options);
     for other in others {
@@ -66,6 +109,9 @@ pub fn from_files(arguments: &ProgramArguments, options: &Options) -> Result<Pro
         } else {
             program.launch.files.push(read(other)?);
         }
+    }
+    if let Some(file) = program.launch.files.iter().find(|file| file.bytes.len() > MAX_PROGRAM_BYTES) {
+        return Err(too_large(&file.path, MAX_PROGRAM_BYTES as u64));
     }
     program.launch.arguments.extend_from_slice(&arguments.arguments);
     Ok(program)
@@ -77,10 +123,13 @@ pub fn read(path: &Path) -> Result<ProgramFile, Failure> {
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| Failure::file("read", path, error))?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
-        let limit = MAX_FILE_BYTES >> 20;
-        return Err(Failure::Unusable(format!("{} is larger than the limit of {limit} MiB", path.display())));
+        return Err(too_large(path, MAX_FILE_BYTES));
     }
     Ok(ProgramFile::new(path, bytes))
+}
+
+fn too_large(path: &Path, limit: u64) -> Failure {
+    Failure::Unusable(format!("{} is larger than the limit of {} MiB", path.display(), limit >> 20))
 }
 
 fn target_for(file: &ProgramFile) -> Result<&'static Target, Failure> {

@@ -40,13 +40,15 @@ pub fn repl(language: &str, options: &Options) -> Result<i32, Failure> {
 }
 
 fn drive(program: Program, input: Input, options: &Options) -> Result<i32, Failure> {
-    let is_prompt = program.launch.files.is_empty();
+    let is_prompt = program.launch.files.is_empty() && program.session.is_none();
     let interrupt = Interrupt::on_ctrl_c()?;
     let output = Output::standard();
     let output_fault = output.fault();
     let mut settings = options.debugger_settings();
     settings.history = None;
-    let mut debugger = program.load(LiveWorld::new(input, output, interrupt.clone(), options), settings)?;
+    settings.records = options.record.is_some();
+    let mut debugger =
+        program.load(LiveWorld::new(input, output, interrupt.clone(), options), settings, options)?;
     let started = Instant::now();
     let status = loop {
         let outcome = debugger.execute(&Command::Move(Direction::Forward, Motion::Continue), &mut |_| {});
@@ -56,6 +58,7 @@ fn drive(program: Program, input: Input, options: &Options) -> Result<i32, Failu
         match stop {
             _ if output_fault.has_happened() => break 0,
             Stop::Exit(status) => break status,
+            Stop::End => break 0,
             Stop::Interrupt if is_prompt && debugger.interrupt_prompt().is_ok() => interrupt.clear(),
             Stop::Interrupt => break INTERRUPTED_STATUS,
             _ => {
@@ -69,11 +72,16 @@ fn drive(program: Program, input: Input, options: &Options) -> Result<i32, Failu
 }
 
 /// Reports `--stats`, and lets the machine store what outlives the run.
-pub fn finish(debugger: Debugger, started: Instant, options: &Options) -> Result<(), Failure> {
+pub fn finish(mut debugger: Debugger, started: Instant, options: &Options) -> Result<(), Failure> {
     if options.stats {
         let (ticks, seconds) = (debugger.tick(), started.elapsed().as_secs_f64());
         let rate = grouped((ticks as f64 / seconds) as u64);
         complain(&format!("{} ticks in {seconds:.3} s, {rate} ticks a second", grouped(ticks)));
     }
-    debugger.close().map_err(|refusal| Failure::Unusable(refusal.0))
+    close(&mut debugger)
+}
+
+pub fn close(debugger: &mut Debugger) -> Result<(), Failure> {
+    debugger.close().map_err(|refusal| Failure::Unusable(refusal.0))?;
+    debugger.recording_trouble().map_or(Ok(()), |trouble| Err(Failure::Unusable(trouble.into())))
 }

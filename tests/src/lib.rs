@@ -22,6 +22,11 @@ pub fn project_path(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the tests crate is in the workspace").join(path)
 }
 
+/// One field of each reply, as an array to compare with `json!`.
+pub fn field(replies: &[Value], name: &str) -> Value {
+    replies.iter().map(|reply| reply[name].clone()).collect()
+}
+
 /// The objects of a gzipped file that has one on each line.
 pub fn read_vectors(path: &Path) -> Vec<Value> {
     let mut text = String::new();

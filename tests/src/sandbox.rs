@@ -48,6 +48,13 @@ impl Sandbox {
         sandbox
     }
 
+    /// A sandbox that holds a copy of one of the project's files, under its own name.
+    pub fn with_copy_of(path: &str) -> Self {
+        let contents =
+            std::fs::read(crate::project_path(path)).unwrap_or_else(|error| panic!("{path}: {error}"));
+        Self::with(path.rsplit('/').next().unwrap_or(path), contents)
+    }
+
     /// The binary's current folder.
     pub fn folder(&self) -> PathBuf {
         self.root.path().join("work")

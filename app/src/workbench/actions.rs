@@ -20,12 +20,21 @@ const MAX_WIDENING: i16 = 200;
 impl Workbench {
     pub fn perform(&mut self, action: Action) {
         match action {
-            Action::Move(direction, motion) => self.engine.execute(Command::Move(direction, motion)),
+            Action::Move(direction, motion) => self.execute(Command::Move(direction, motion)),
             Action::RunToCursor => {
-                self.cursor_location().into_iter().for_each(|it| self.engine.execute(Command::Until(it)))
+                self.cursor_location().into_iter().for_each(|it| self.execute(Command::Until(it)))
             }
-            Action::GotoStart => self.engine.execute(Command::Goto(Moment::Tick(0))),
-            Action::GotoEnd => self.engine.execute(Command::Goto(Moment::Tick(self.snapshot.frontier))),
+            Action::GotoStart => self.execute(Command::Goto(Moment::Tick(0))),
+            Action::GotoEnd => self.execute(Command::Goto(Moment::Tick(self.snapshot.frontier))),
+            Action::Seek(twentieths) => {
+                let stride = (self.snapshot.frontier / 20).max(1) as i64 * twentieths;
+                let tick = self.snapshot.tick.saturating_add_signed(stride).min(self.snapshot.frontier);
+                self.execute(Command::Goto(Moment::Tick(tick)));
+            }
+            Action::PlayOrPause if self.player.is_playing => self.pause(),
+            Action::PlayOrPause => self.engine.execute(self.player.play()),
+            Action::Skip(commands) => self.engine.execute(self.player.skip(commands)),
+            Action::Speed(steps) => self.player.change_speed(steps),
             Action::Prompt(text) => self.ask(Prompt::Command, text),
             Action::ToggleBreakpoint => self.toggle_breakpoint(),
             Action::OnSelection(command) => match self.selection() {
@@ -151,7 +160,7 @@ impl Workbench {
             if address.is_some() { row.address == address } else { row.line == Some(line) }
         };
         let here: Vec<u32> = self.snapshot.breakpoints.iter().filter(is_here).map(|row| row.number).collect();
-        self.engine.execute(if here.is_empty() {
+        self.execute(if here.is_empty() {
             Command::Break { location: self.cursor_location(), condition: None, once: false }
         } else {
             Command::Delete(here)
@@ -196,7 +205,7 @@ impl Workbench {
             _ => None,
         };
         match command {
-            Some(command) => self.engine.execute(command),
+            Some(command) => self.execute(command),
             None => self.say("Put the cursor on a breakpoint or a pin in its list; v shows the lists."),
         }
     }
@@ -207,24 +216,25 @@ impl Workbench {
             (Pane::Source, _) => {}
             (Pane::Memory, _) => self.engine.view(ViewChange::EnterInMemory),
             (Pane::Console, _) => {
-                let chosen = self.console_choice.and_then(|back| self.snapshot.console.iter().nth_back(back));
-                chosen
-                    .into_iter()
-                    .for_each(|line| self.engine.execute(Command::Goto(Moment::Output(line.offset))));
+                if let Some(line) =
+                    self.console_choice.and_then(|back| self.snapshot.console.iter().nth_back(back))
+                {
+                    self.execute(Command::Goto(Moment::Output(line.offset)));
+                }
                 self.set_focus(Pane::Source);
             }
             (Pane::Inspector, Tab::Stack) if row < self.snapshot.frames.len() => {
-                self.engine.execute(Command::Frame(row as u64))
+                self.execute(Command::Frame(row as u64))
             }
             (Pane::Inspector, Tab::Breakpoints) => {
                 if let Some(point) = self.snapshot.breakpoints.get(row) {
                     let toggle = if point.is_enabled { Command::Disable } else { Command::Enable };
-                    self.engine.execute(toggle(vec![point.number]));
+                    self.execute(toggle(vec![point.number]));
                 }
             }
             (Pane::Registers | Pane::Inspector, _) => match (self.selection(), &self.snapshot.memory) {
                 (Some(target), MemoryView::Dump(_)) => self.engine.show_memory(target),
-                (Some(target), MemoryView::Tree(_)) => self.engine.execute(Command::Print(target)),
+                (Some(target), MemoryView::Tree(_)) => self.execute(Command::Print(target)),
                 (None, _) => {}
             },
         }

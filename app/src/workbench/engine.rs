@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use corewalk_core::{Refusal, Target, Tick};
 use corewalk_debugger::views::{Snapshot, ViewChange, Viewer};
-use corewalk_debugger::{Command, Debugger, Reply};
+use corewalk_debugger::{Command, Debugger, RecordedCommand, Reply};
 use corewalk_parsers::Diagnostic;
 
 use super::Event;
@@ -15,6 +15,7 @@ use crate::cli::Options;
 use crate::failure::Failure;
 use crate::program::Program;
 use crate::world::{Input, Interrupt, LiveWorld, Output};
+use crate::{run, sessions};
 
 /// Parsers recurse up to their limits of nesting, which are set for a main thread's stack.
 const STACK_BYTES: usize = 16 << 20;
@@ -28,6 +29,7 @@ enum Request {
     ShowMemory(String),
     /// Follows the setting of the interrupt flag: commands sent before it are dropped, and it clears the flag.
     Cancel,
+    Settle,
 }
 
 #[derive(Default)]
@@ -36,30 +38,35 @@ pub struct Update {
     pub outcome: Option<Result<Reply, Refusal>>,
     /// How far a command has got, while it is still going.
     pub progress: Option<Tick>,
+    pub is_settled: bool,
 }
 
 pub struct Engine {
     pub target: &'static Target,
     pub warnings: Vec<Diagnostic>,
+    /// The commands of the session that was opened, if one was.
+    pub script: Vec<RecordedCommand>,
     requests: Sender<Request>,
     interrupt: Interrupt,
-    closed: Receiver<Result<(), Refusal>>,
+    closed: Receiver<Result<(), Failure>>,
 }
 
 impl Engine {
-    /// Returns once the program is loaded.
+    /// Returns once the program is loaded. `keeps_session` asks for a recording in the data folder.
     pub fn start(
         program: Program,
         options: &Options,
         events: SyncSender<Event>,
+        keeps_session: bool,
     ) -> Result<(Self, Snapshot), Failure> {
         let (target, interrupt) = (program.target, Interrupt::default());
+        let script = program.session.as_ref().map_or_else(Vec::new, |session| session.commands().to_vec());
         let ((requests, inbox), (say_loaded, loaded), (say_closed, closed)) =
             (channel(), channel(), channel());
         let (options, flag) = (options.clone(), interrupt.clone());
         thread::Builder::new().name("debugger".into()).stack_size(STACK_BYTES).spawn(move || {
-            let mut debugger = match load(program, &options, &flag) {
-                Ok(debugger) => debugger,
+            let (mut debugger, warnings) = match load(program, &options, &flag, keeps_session) {
+                Ok(loaded) => loaded,
                 Err(failure) => return drop(say_loaded.send(Err(failure))),
             };
             let mut server = Server {
@@ -69,16 +76,19 @@ impl Engine {
                 events,
                 interrupt: flag,
             };
-            let first = server
-                .viewer
-                .snapshot(&mut debugger)
-                .map(|snapshot| (snapshot, debugger.warnings().to_vec()));
-            let _ = say_loaded.send(first.ok_or_else(stopped));
+            let _ = say_loaded.send(
+                server.viewer.snapshot(&mut debugger).map(|first| (first, warnings)).ok_or_else(stopped),
+            );
             server.serve(&mut debugger);
-            let _ = say_closed.send(debugger.close());
+            let _ = say_closed.send(run::close(&mut debugger));
         })?;
         let (snapshot, warnings) = loaded.recv().map_err(|_| stopped())??;
-        Ok((Self { target, warnings, requests, interrupt, closed }, snapshot))
+        Ok((Self { target, warnings, script, requests, interrupt, closed }, snapshot))
+    }
+
+    /// Asks for an update that says when all earlier requests have been met.
+    pub fn settle(&self) {
+        self.send(Request::Settle);
     }
 
     pub fn execute(&self, command: Command) {
@@ -102,10 +112,7 @@ impl Engine {
     pub fn close(self) -> Result<(), Failure> {
         self.interrupt.set();
         drop(self.requests);
-        self.closed
-            .recv_timeout(CLOSING_PATIENCE)
-            .map_err(|_| stopped())?
-            .map_err(|refusal| Failure::Unusable(refusal.0))
+        self.closed.recv_timeout(CLOSING_PATIENCE).map_err(|_| stopped())?
     }
 
     /// The thread outlives the workbench unless it panics, which ends the process.
@@ -118,9 +125,22 @@ fn stopped() -> Failure {
     Failure::Internal(color_eyre::eyre::eyre!("the debugger stopped answering"))
 }
 
-fn load(program: Program, options: &Options, interrupt: &Interrupt) -> Result<Debugger, Failure> {
+fn load(
+    program: Program,
+    options: &Options,
+    interrupt: &Interrupt,
+    keeps_session: bool,
+) -> Result<(Debugger, Vec<Diagnostic>), Failure> {
     let world = LiveWorld::new(Input::file_or_typed(options)?, Output::hidden(), interrupt.clone(), options);
-    Ok(Debugger::load(program.target, program.launch, Box::new(world), options.debugger_settings())?)
+    let keeps_session = keeps_session && options.record.is_none() && program.session.is_none();
+    let file_name = program.launch.files.first().and_then(|file| file.path.file_name());
+    let name = file_name.map_or(program.target.name.into(), |name| name.to_string_lossy().into_owned());
+    let (mut debugger, warnings) = program.start(world, options.debugger_settings(), options)?;
+    if keeps_session {
+        // With no data folder to write in, `save` still works, and nobody asked for more.
+        let _ = sessions::record_automatically(&mut debugger, &name);
+    }
+    Ok((debugger, warnings))
 }
 
 struct Server {
@@ -135,7 +155,7 @@ struct Server {
 impl Server {
     fn serve(&mut self, debugger: &mut Debugger) {
         while let Some(request) = self.waiting.pop_front().or_else(|| self.inbox.recv().ok()) {
-            let mut outcome = None;
+            let (mut outcome, is_settled) = (None, matches!(request, Request::Settle));
             match request {
                 Request::Command(_) if self.interrupt.is_set() => {}
                 Request::Command(command) => outcome = Some(self.execute(&command, debugger)),
@@ -145,8 +165,9 @@ impl Server {
                     Err(refusal) => outcome = Some(Err(refusal)),
                 },
                 Request::Cancel => self.interrupt.clear(),
+                Request::Settle => {}
             }
-            self.publish(debugger, Update { outcome, ..Update::default() });
+            self.publish(debugger, Update { outcome, is_settled, ..Update::default() });
         }
     }
 

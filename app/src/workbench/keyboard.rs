@@ -25,6 +25,7 @@ impl Workbench {
 
     /// Ctrl-C gets the user out of whatever they are in.
     pub fn interrupt(&mut self) {
+        self.pause();
         self.engine.interrupt();
         let was_in_something =
             self.prompt.take().is_some() | self.popup.take().is_some() | (self.focus == Pane::Console);
@@ -76,7 +77,7 @@ impl Workbench {
             Some(Action::Activate) => {
                 let index = (popup.scroll.cursor + popup.ticks.len()).checked_sub(popup.lines.len());
                 if let Some(&tick) = index.and_then(|index| popup.ticks.get(index)) {
-                    self.engine.execute(Command::Goto(Moment::Tick(tick)));
+                    self.execute(Command::Goto(Moment::Tick(tick)));
                 }
                 self.popup = None;
             }
@@ -115,7 +116,7 @@ impl Workbench {
         match command::parse(line) {
             // Quitting must not wait its turn behind a run that never ends.
             Ok(Some(Command::Quit)) => self.is_quitting = true,
-            Ok(Some(command)) => self.engine.execute(command),
+            Ok(Some(command)) => self.execute(command),
             Ok(None) => {}
             Err(mistake) => self.complain(mistake),
         }
@@ -132,7 +133,7 @@ impl Workbench {
             _ if is_enter(key) => self.send_line(b"\n"),
             (_, Some('e')) => self.send_line(&[ESC]),
             (_, Some('v')) => self.is_quoting = true,
-            (_, Some('d')) if self.console_input.text().is_empty() => self.engine.execute(Command::EndInput),
+            (_, Some('d')) if self.console_input.text().is_empty() => self.execute(Command::EndInput),
             (_, Some('d')) => self.send_line(b""),
             _ => {
                 self.console_choice = None;
@@ -153,7 +154,8 @@ impl Workbench {
     }
 
     fn send_line(&mut self, ending: &[u8]) {
-        self.engine.execute(Command::Type([self.console_input.submit().as_bytes(), ending].concat()));
+        let line = self.console_input.submit();
+        self.execute(Command::Type([line.as_bytes(), ending].concat()));
     }
 }
 

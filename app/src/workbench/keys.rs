@@ -10,6 +10,12 @@ pub enum Action {
     RunToCursor,
     GotoStart,
     GotoEnd,
+    /// By so many twentieths of the run.
+    Seek(i64),
+    PlayOrPause,
+    /// By so many of a session's commands.
+    Skip(isize),
+    Speed(isize),
     /// Opens the `:` line with this text on it.
     Prompt(&'static str),
     ToggleBreakpoint,
@@ -74,8 +80,17 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["u"] Action::RunToCursor, "Run to the cursor";
         ["["] Action::GotoStart, "Jump to the start";
         ["]"] Action::GotoEnd, "Jump to the furthest tick reached";
+        ["{"] Action::Seek(-1), "Seek back along the timeline";
+        ["}"] Action::Seek(1), "Seek forward along it";
         ["g"] Action::Prompt("goto "), "Jump to a tick or mark";
         ["m"] Action::Prompt("mark "), "Mark this tick";
+    }
+    "Playing" {
+        ["Space"] Action::PlayOrPause, "Play a session, or step slowly; pause";
+        [")"] Action::Skip(1), "Next recorded command";
+        ["("] Action::Skip(-1), "Previous recorded command";
+        ["+", "="] Action::Speed(1), "Faster";
+        ["-"] Action::Speed(-1), "Slower";
     }
     "What the cursor is on" {
         ["b", "F9"] Action::ToggleBreakpoint, "Set or clear a breakpoint";
@@ -86,7 +101,7 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["H"] Action::OnSelection("history"), "List the values it has had";
         ["e"] Action::Edit, "Change it";
         ["d", "Delete"] Action::Delete, "Remove a breakpoint or pin";
-        ["Enter", "Space"] Action::Activate, "Open, follow, select or toggle it";
+        ["Enter"] Action::Activate, "Open, follow, select or toggle it";
     }
     "Panes" {
         ["Up", "k"] Action::Cursor { rows: -1, columns: 0 }, "Cursor up";

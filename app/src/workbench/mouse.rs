@@ -27,7 +27,7 @@ impl Workbench {
                 if self.areas.timeline.contains(at) =>
             {
                 let tick = draw::tick_at(self.areas.timeline, self.snapshot.frontier, at.x);
-                self.engine.execute(Command::Goto(Moment::Tick(tick)));
+                self.execute(Command::Goto(Moment::Tick(tick)));
             }
             MouseEventKind::Down(MouseButton::Left) => {
                 match (pane, draw::tab_at(self.areas.outer(Pane::Inspector), at)) {

@@ -1,13 +1,18 @@
 //! The workbench's own state, and how the debugger's updates change it.
 
+use std::sync::mpsc::Receiver;
+use std::time::Instant;
+
 use corewalk_core::{Fault, Tick};
 use corewalk_debugger::views::{Snapshot, ViewChange};
-use corewalk_debugger::{Body, Cause, Reply, Stop};
+use corewalk_debugger::{Body, Cause, Command, Reply, Stop};
 use corewalk_parsers::Diagnostic;
 
+use super::Event;
 use super::engine::{Engine, Update};
 use super::layout::{Areas, Pane};
 use super::line_input::LineInput;
+use super::player::Player;
 use super::scroll::Scroll;
 use super::source_pane::SourcePane;
 use super::theme::Themes;
@@ -86,6 +91,9 @@ pub struct Workbench {
     pub stop: String,
     /// How far the command that is still going has got.
     pub progress: Option<Tick>,
+    pub player: Player,
+    /// When the player's next command is due. It is set only once the one before has been answered.
+    pub next_beat: Option<Instant>,
     pub is_quitting: bool,
     /// Whether the console has the focus only because the program asked for input.
     focus_is_lent: bool,
@@ -93,9 +101,10 @@ pub struct Workbench {
 }
 
 impl Workbench {
-    pub fn new(engine: Engine, snapshot: Snapshot, themes: Themes) -> Self {
+    pub fn new(mut engine: Engine, snapshot: Snapshot, themes: Themes) -> Self {
         let mut source = SourcePane::new(engine.target.highlight);
         source.show(snapshot.line);
+        let player = Player::new(std::mem::take(&mut engine.script));
         let warnings: Vec<String> = engine.warnings.iter().map(ToString::to_string).collect();
         Self {
             engine,
@@ -119,6 +128,8 @@ impl Workbench {
             message: Message::default(),
             stop: "start".into(),
             progress: None,
+            player,
+            next_beat: None,
             is_quitting: false,
             focus_is_lent: false,
             viewport: Vec::new(),
@@ -131,6 +142,34 @@ impl Workbench {
 
     pub fn complain(&mut self, text: impl Into<String>) {
         self.message = Message { text: text.into(), is_error: true };
+    }
+
+    /// Gives a command of the user's own, which takes over from the player.
+    pub fn execute(&mut self, command: Command) {
+        self.pause();
+        self.engine.execute(command);
+    }
+
+    pub fn pause(&mut self) {
+        self.player.pause();
+        self.next_beat = None;
+    }
+
+    pub fn play_next(&mut self) {
+        self.next_beat = None;
+        self.player.take_command().into_iter().for_each(|command| self.engine.execute(command));
+    }
+
+    /// Waits until the debugger has done all that it was asked. For use with no terminal.
+    pub fn settle(&mut self, events: &Receiver<Event>) {
+        self.engine.settle();
+        while let Ok(Event::Engine(update)) = events.recv() {
+            let is_settled = update.is_settled;
+            self.on_update(*update);
+            if is_settled {
+                return;
+            }
+        }
     }
 
     pub fn set_focus(&mut self, pane: Pane) {
@@ -166,9 +205,13 @@ impl Workbench {
         self.progress = update.progress;
         match update.outcome {
             Some(Ok(reply)) => self.on_reply(reply),
-            Some(Err(refusal)) => self.complain(refusal.0),
-            None => {}
+            Some(Err(refusal)) => {
+                self.pause();
+                self.complain(refusal.0);
+            }
+            None => return,
         }
+        self.next_beat = self.player.next_wait().map(|wait| Instant::now() + wait);
     }
 
     fn on_reply(&mut self, reply: Reply) {
@@ -198,6 +241,11 @@ impl Workbench {
     fn on_stop(&mut self, stop: &Stop, summary: String) {
         self.say(summary);
         self.console_choice = None;
+        if matches!(stop, Stop::Departed(_) | Stop::Limit(_))
+            || (*stop != Stop::Step && !self.player.has_script())
+        {
+            self.pause();
+        }
         self.stop = match stop {
             Stop::Hit(hit) => match &hit.cause {
                 Cause::Reached => format!("breakpoint {}", hit.number),
@@ -209,6 +257,8 @@ impl Workbench {
             Stop::Input => "input".into(),
             Stop::Exit(status) => format!("exit {status}"),
             Stop::Start => "start".into(),
+            Stop::End => "end".into(),
+            Stop::Departed(_) => "departed".into(),
             Stop::Interrupt => "interrupted".into(),
             _ => String::new(),
         };

@@ -15,7 +15,10 @@ pub struct Themes(Vec<Theme>);
 impl Themes {
     /// `name` is a built-in theme's, or the path of a user's.
     pub fn chosen(name: Option<&str>) -> Result<Self, Failure> {
-        let variable = |name| std::env::var(name).unwrap_or_default();
+        Self::at_depth(name, ColourDepth::detect(&variable("COLORTERM"), &variable("TERM")))
+    }
+
+    pub fn at_depth(name: Option<&str>, depth: ColourDepth) -> Result<Self, Failure> {
         let name =
             name.unwrap_or(if variable("NO_COLOR").is_empty() { Theme::DEFAULT } else { Theme::COLOURLESS });
         let mut themes: Vec<Theme> = Theme::names().filter_map(|name| Theme::built_in(name).ok()).collect();
@@ -23,7 +26,6 @@ impl Themes {
             Some(index) => themes.rotate_left(index),
             None => themes.insert(0, from_file(name)?),
         }
-        let depth = ColourDepth::detect(&variable("COLORTERM"), &variable("TERM"));
         Ok(Self(themes.iter().map(|theme| theme.for_depth(depth)).collect()))
     }
 
@@ -34,6 +36,10 @@ impl Themes {
     pub fn advance(&mut self) {
         self.0.rotate_left(1);
     }
+}
+
+fn variable(name: &str) -> String {
+    std::env::var(name).unwrap_or_default()
 }
 
 fn from_file(name: &str) -> Result<Theme, Failure> {

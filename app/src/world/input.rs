@@ -53,7 +53,7 @@ impl Input {
 
     /// Whether a read is sure not to wait.
     pub fn is_ready(&self) -> bool {
-        matches!(self, Self::Stream(lines) if lines.line_length().is_some())
+        matches!(self, Self::Stream(lines) if lines.has_ended || lines.line_length().is_some())
     }
 
     /// Waits for a line. An editor redraws the line that the cursor is on, and so needs it as `prompt`.

@@ -9,6 +9,7 @@ mod process;
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::ErrorKind;
+use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use corewalk_core::{Answer, ConsoleInput, Host, HostError, Request, Stream};
@@ -119,6 +120,14 @@ impl Host for LiveWorld {
 impl World for LiveWorld {
     fn flush(&mut self) {
         self.output.flush();
+    }
+
+    fn has_input(&mut self) -> bool {
+        self.input.is_ready()
+    }
+
+    fn save(&mut self, path: &Path, session: &[u8]) -> Result<(), HostError> {
+        Ok(crate::sessions::save(path, session)?)
     }
 
     fn finish_command(&mut self) {

@@ -66,7 +66,8 @@ pub trait Machine {
     /// It returns no later than the first boundary at which the tick is `until`, the program has
     /// ended, `step` is satisfied or one of the [`Stops`] applies. It may return sooner, so a mark can
     /// be coarse. Work of varying cost is metered, so that it returns within some tens of
-    /// milliseconds whatever `until` is.
+    /// milliseconds whatever `until` is. It also returns after a tick that got console input, slept or
+    /// ran a process, since the screen and the session file catch up only between runs.
     fn run(&mut self, until: Tick, step: Option<Step>, host: &mut dyn Host) -> Pause;
 
     /// How the program ended, if it has. The tick that exits or faults is counted like any other, and

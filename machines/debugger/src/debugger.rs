@@ -1,21 +1,25 @@
 //! The debugger's state, and the ways in for a front end.
 
 use std::collections::BTreeMap;
+use std::io::Write;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use corewalk_core::{
     ConsoleInput, Edit, Expression, Launch, LoadError, Machine, Refusal, Stops, Target, Tick,
 };
 use corewalk_parsers::Diagnostic;
-use corewalk_parsers::command::{self, Command};
+use corewalk_parsers::command::{self, Command, Direction, Motion};
 
 use crate::breakpoints::Breakpoints;
 use crate::motion::Goal;
-use crate::timeline::{Origin, Timeline};
-use crate::{Reply, World};
+use crate::timeline::Timeline;
+use crate::{Body, Reply, Session, World};
 
 /// How often a long command lets its observer look.
 const OBSERVE_EVERY: Duration = Duration::from_millis(40);
+/// A session keeps this many characters of each reply.
+const RECORDED_REPLY: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,6 +27,8 @@ pub struct Settings {
     /// The bytes that checkpoints may take. `None` keeps no history, and then nothing moves backward.
     pub history: Option<usize>,
     pub max_ticks: Option<Tick>,
+    /// Whether a session is kept, for `save` and [`Debugger::record_to`].
+    pub records: bool,
 }
 
 impl Settings {
@@ -31,7 +37,7 @@ impl Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { history: Some(Self::DEFAULT_HISTORY), max_ticks: None }
+        Self { history: Some(Self::DEFAULT_HISTORY), max_ticks: None, records: true }
     }
 }
 
@@ -39,9 +45,6 @@ impl Default for Settings {
 pub type Observer<'a> = &'a mut dyn FnMut(&mut Debugger);
 
 pub struct Debugger {
-    pub(crate) target: &'static Target,
-    pub(crate) launch: Launch,
-    pub(crate) origin: Origin,
     pub(crate) max_ticks: Tick,
     pub(crate) timeline: Timeline,
     pub(crate) breakpoints: Breakpoints,
@@ -53,6 +56,10 @@ pub struct Debugger {
     pub(crate) unfinished: Option<Goal>,
     /// Whether the machine is being run through the past on the way to somewhere else.
     pub(crate) is_searching: bool,
+    /// The session that was opened, if one was.
+    pub(crate) session: Option<Rc<Session>>,
+    /// How many of its commands the breakpoints and marks reflect, unless the viewer has changed them.
+    pub(crate) played: Option<usize>,
     has_stops: bool,
     observed: Instant,
 }
@@ -64,11 +71,30 @@ impl Debugger {
         world: Box<dyn World>,
         settings: Settings,
     ) -> Result<Self, LoadError> {
-        let (timeline, origin) = Timeline::load(target, &launch, world, settings.history)?;
-        Ok(Self {
-            target,
-            launch,
-            origin,
+        Ok(Self::new(Timeline::load(target, launch, world, settings.history, settings.records)?, settings))
+    }
+
+    /// Opens a session at its first tick. Until the command `live`, the program touches nothing in `world`
+    /// but the console and the clock.
+    pub fn open(
+        target: &'static Target,
+        session: Session,
+        world: Box<dyn World>,
+        settings: Settings,
+    ) -> Result<Self, LoadError> {
+        let timeline =
+            Timeline::open(target, &session, world, settings.history.unwrap_or(Settings::DEFAULT_HISTORY))?;
+        let marks = session.commands().iter().filter_map(|recorded| match command::parse(&recorded.text) {
+            Ok(Some(Command::Mark(name))) if recorded.tick <= timeline.frontier() => {
+                Some((name, recorded.tick))
+            }
+            _ => None,
+        });
+        Ok(Self { marks: marks.collect(), session: Some(Rc::new(session)), ..Self::new(timeline, settings) })
+    }
+
+    fn new(timeline: Timeline, settings: Settings) -> Self {
+        Self {
             max_ticks: settings.max_ticks.unwrap_or(Tick::MAX),
             timeline,
             breakpoints: Breakpoints::default(),
@@ -77,9 +103,21 @@ impl Debugger {
             frame: 0,
             unfinished: None,
             is_searching: false,
+            session: None,
+            played: None,
             has_stops: false,
             observed: Instant::now(),
-        })
+        }
+    }
+
+    /// Writes the session so far to `file`, and appends the rest as it happens.
+    pub fn record_to(&mut self, file: Box<dyn Write>) -> std::io::Result<()> {
+        self.timeline.record_to(file)
+    }
+
+    /// Why the recording has stopped, if it has. The run goes on regardless.
+    pub fn recording_trouble(&self) -> Option<&str> {
+        self.timeline.recording_trouble()
     }
 
     pub fn machine(&self) -> &dyn Machine {
@@ -91,15 +129,32 @@ impl Debugger {
     }
 
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.origin.warnings
+        &self.timeline.warnings
     }
 
     pub fn execute(&mut self, command: &Command, observer: Observer<'_>) -> Result<Reply, Refusal> {
         self.observed = Instant::now();
-        let reply = self.dispatch(command, observer);
+        let started = self.timeline.milliseconds();
+        if !matches!(command, Command::Playback(_) | Command::Goto(_)) {
+            self.played = None;
+        }
+        let outcome = self.dispatch(command, observer);
+        self.conclude(started, command, &outcome);
+        outcome
+    }
+
+    fn conclude(&mut self, started: Option<u64>, command: &Command, outcome: &Result<Reply, Refusal>) {
         self.is_searching = false;
         self.timeline.world().finish_command();
-        reply
+        // A command that takes a session over starts the clock only as it runs.
+        if let (Some(started), Ok(reply)) = (started.or(self.timeline.milliseconds()), outcome) {
+            let said = if let Body::Moved { summary, .. } = &reply.body { summary } else { &reply.text };
+            self.timeline.record_command(
+                started,
+                command.to_string(),
+                said.chars().take(RECORDED_REPLY).collect(),
+            );
+        }
     }
 
     /// Parses a line and executes it. A blank line or a comment has no reply.
@@ -110,10 +165,11 @@ impl Debugger {
 
     /// Goes on with the move that last stopped for input, if that is what the last move did.
     pub fn resume(&mut self, observer: Observer<'_>) -> Option<Reply> {
-        let goal = self.unfinished.take()?;
+        let (goal, started) = (self.unfinished.take()?, self.timeline.milliseconds());
         let stop = self.go_forward(goal, observer);
-        self.timeline.world().finish_command();
-        Some(self.report(stop))
+        let outcome = Ok(self.report(stop));
+        self.conclude(started, &Command::Move(Direction::Forward, Motion::Continue), &outcome);
+        outcome.ok()
     }
 
     /// Takes console input from within an [`Observer`], for a program that polls as it runs. It is
@@ -130,8 +186,8 @@ impl Debugger {
         self.timeline.edit(Edit::Interrupt)
     }
 
-    /// Lets the machine store what outlives the run.
-    pub fn close(mut self) -> Result<(), Refusal> {
+    /// Lets the machine store what outlives the run, and finishes the session file.
+    pub fn close(&mut self) -> Result<(), Refusal> {
         self.timeline.close()
     }
 

@@ -92,8 +92,9 @@ fn stop_fields(stop: &Stop) -> Value {
         Stop::Written { old, new, .. } => json!({ "stop": "watchpoint", "old": old, "new": new }),
         Stop::Input => json!({ "stop": "input" }),
         Stop::Exit(status) => json!({ "stop": "exit", "status": status }),
-        Stop::Fault(_) | Stop::Limit(_) => json!({ "stop": "fault" }),
+        Stop::Fault(_) | Stop::Limit(_) | Stop::Departed(_) => json!({ "stop": "fault" }),
         Stop::Start => json!({ "stop": "start" }),
+        Stop::End => json!({ "stop": "end" }),
         Stop::Interrupt => json!({ "stop": "interrupt" }),
     }
 }

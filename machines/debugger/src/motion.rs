@@ -139,8 +139,11 @@ impl Debugger {
 
     /// Runs one slice to a later boundary, or says why that cannot be done.
     pub(crate) fn advance(&mut self, until: Tick, step: Option<Step>) -> Result<(), Stop> {
-        if let Some(stop) = self.ended() {
+        if let Some(stop) = self.timeline.departure().map(Stop::Departed).or_else(|| self.ended()) {
             return Err(stop);
+        }
+        if self.timeline.is_at_end_of_session() {
+            return Err(Stop::End);
         }
         if self.tick() >= self.max_ticks {
             let limit = grouped(self.max_ticks);
@@ -152,8 +155,14 @@ impl Debugger {
             let reason = "the program has read more input than history can hold; give a larger --history";
             return Err(Stop::Limit(reason.into()));
         }
-        match self.timeline.advance(until.min(self.max_ticks), step) {
+        let from = self.tick();
+        let pause = self.timeline.advance(until.min(self.max_ticks), step);
+        if let Some(how) = self.timeline.departure() {
+            return Err(Stop::Departed(self.timeline.narrow_departure(from).unwrap_or(how)));
+        }
+        match pause {
             Pause::Boundary => Ok(()),
+            Pause::Input if self.timeline.is_at_end_of_session() => Err(Stop::End),
             Pause::Input if !self.timeline.world().is_interrupted() => Err(Stop::Input),
             Pause::Input | Pause::Abandoned => Err(Stop::Interrupt),
         }

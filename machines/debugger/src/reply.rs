@@ -67,6 +67,10 @@ pub enum Stop {
     /// A limit of the debugger's, with the reason.
     Limit(String),
     Start,
+    /// The end of an opened session.
+    End,
+    /// A replay has been seen to differ from its recording, in this way.
+    Departed(&'static str),
     Interrupt,
 }
 

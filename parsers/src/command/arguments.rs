@@ -115,16 +115,18 @@ pub(super) fn assignment(input: &str) -> Parsed<'_, Command> {
         .parse(input)
 }
 
+pub(super) const SUBJECTS: [(&str, Subject); 8] = [
+    ("registers", Subject::Registers),
+    ("locals", Subject::Locals),
+    ("breakpoints", Subject::Breakpoints),
+    ("watchpoints", Subject::Breakpoints),
+    ("marks", Subject::Marks),
+    ("threads", Subject::Threads),
+    ("timeline", Subject::Timeline),
+    ("commands", Subject::Commands),
+];
+
 pub(super) fn subject(input: &str) -> Parsed<'_, Subject> {
-    const SUBJECTS: [(&str, Subject); 7] = [
-        ("registers", Subject::Registers),
-        ("locals", Subject::Locals),
-        ("breakpoints", Subject::Breakpoints),
-        ("watchpoints", Subject::Breakpoints),
-        ("marks", Subject::Marks),
-        ("threads", Subject::Threads),
-        ("timeline", Subject::Timeline),
-    ];
     map_opt(word, |word| {
         SUBJECTS.iter().find(|(name, _)| name.starts_with(&word)).map(|&(_, subject)| subject)
     })

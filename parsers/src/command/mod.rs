@@ -1,6 +1,7 @@
 //! The debugger's commands, which every front end shares.
 
 mod arguments;
+mod spelling;
 mod table;
 
 pub use arguments::{number, size};
@@ -68,6 +69,10 @@ pub enum Command {
     /// Bytes for the console, as typed.
     Type(Vec<u8>),
     EndInput,
+    Save(String),
+    Live,
+    /// To where the first so many commands of an opened session led.
+    Playback(u64),
     Help(Option<String>),
     Quit,
 }
@@ -75,8 +80,8 @@ pub enum Command {
 impl Command {
     /// Whether the machine may be at another tick, or hold other values, afterwards.
     pub fn changes_state(&self) -> bool {
-        use Command::{Deposit, EndInput, Goto, Move, Origin, Reset, Restart, Set, Type, Until};
-        matches!(self, Move(..) | Until(_) | Goto(_) | Origin(_) | Restart | Reset)
+        use Command::{Deposit, EndInput, Goto, Move, Origin, Playback, Reset, Restart, Set, Type, Until};
+        matches!(self, Move(..) | Until(_) | Goto(_) | Origin(_) | Playback(_) | Restart | Reset)
             || matches!(self, Set { .. } | Deposit { .. } | Type(_) | EndInput)
     }
 }
@@ -125,6 +130,7 @@ pub enum Subject {
     Marks,
     Threads,
     Timeline,
+    Commands,
 }
 
 /// A blank line or a comment, which starts with `#`, gives `None`.

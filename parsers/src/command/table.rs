@@ -172,7 +172,7 @@ pub static COMMANDS: &[CommandSpec] = commands! {
             |i| opt(location).map(Command::List).parse(i);
         "disassemble" [] "[PLACE [COUNT]]", "Show machine instructions",
             |i| (opt(word), opt(decimal)).map(|(place, count)| Command::Disassemble { place, count }).parse(i);
-        "info" ["i"] "SUBJECT", "Show registers, locals, breakpoints, marks, threads or timeline",
+        "info" ["i"] "SUBJECT", "Show registers, locals, breakpoints, marks, threads, timeline or commands",
             |i| subject.map(Command::Info).parse(i);
         "console" [] "", "Show the program's output up to this tick",
             |i| Ok((i, Command::Console));
@@ -184,6 +184,12 @@ pub static COMMANDS: &[CommandSpec] = commands! {
             |i| escaped_text.map(Command::Type).parse(i);
         "eof" [] "", "End the console's input",
             |i| Ok((i, Command::EndInput));
+        "save" [] "SESSION", "Write the session so far to a file",
+            |i| text.map(Command::Save).parse(i);
+        "playback" [] "N", "See what an opened session's user saw after N commands",
+            |i| decimal.map(Command::Playback).parse(i);
+        "live" [] "", "Let an opened session run past its end, with real effects",
+            |i| Ok((i, Command::Live));
         "help" ["h", "?"] "[COMMAND]", "List the commands, or explain one",
             |i| opt(word).map(Command::Help).parse(i);
         "quit" ["q", "exit"] "", "Leave",

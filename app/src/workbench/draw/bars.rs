@@ -1,6 +1,7 @@
 //! The single rows around the panes: status, timeline, message and hints.
 
 use corewalk_core::Tick;
+use corewalk_debugger::Landmark;
 use corewalk_debugger::text::grouped;
 use corewalk_themes::{Role, Theme};
 use ratatui::buffer::Buffer;
@@ -22,10 +23,12 @@ pub fn status(buffer: &mut Buffer, bench: &Workbench, theme: &Theme) {
         Some(_) => "searching",
         None => &bench.stop,
     };
-    let right = format!("  {state}   tick {} ", grouped(bench.progress.unwrap_or(snapshot.tick)));
+    let player = bench.player.status().or(snapshot.is_replay.then(|| "replay".into()));
+    let player = player.map(|status| format!("  {status}")).unwrap_or_default();
+    let right = format!("{player}  {state}   tick {} ", grouped(bench.progress.unwrap_or(snapshot.tick)));
     let left = Row::new().with(" corewalk  ", Style::new()).with(&snapshot.title, Style::new().bold());
     let left = left.with(&format!("  {}", snapshot.model), Style::new());
-    let room = usize::from(area.width).saturating_sub(right.len());
+    let room = usize::from(area.width).saturating_sub(right.chars().count());
     let left = left.wrapped(room, true).swap_remove(0);
     left.padded_to(room)
         .with(&right, Style::new().bold())
@@ -53,11 +56,17 @@ pub fn timeline(buffer: &mut Buffer, bench: &Workbench, theme: &Theme) {
     };
     let now = column_of(bench.progress.unwrap_or(snapshot.tick));
     let marks: Vec<u16> = snapshot.marks.iter().map(|&tick| column_of(tick)).collect();
+    // Of several in one column, the last in `Landmark`'s order matters most.
+    let landmark_at =
+        |column| snapshot.landmarks.iter().filter(|it| column_of(it.0) == column).map(|it| it.1).max();
     let mut row = Row::new().with(" 0 ", theme.style(Role::Faint));
     for column in 0..width {
-        let (glyph, role) = match column {
+        let (glyph, role) = match landmark_at(column) {
             _ if column == now => ('●', Role::Key),
             _ if marks.contains(&column) => ('◆', Role::Label),
+            Some(Landmark::Fault) => ('×', Role::Error),
+            Some(Landmark::Hit) => ('▲', Role::Breakpoint),
+            Some(_) => ('»', Role::Typed),
             _ if column < now => ('━', Role::Timeline),
             _ => ('─', Role::Border),
         };
@@ -108,7 +117,18 @@ pub fn hints_for(bench: &Workbench) -> Vec<(String, &'static str)> {
         _ if bench.focus == Pane::Console => {
             &[("Enter", "send"), ("Esc", "leave console"), ("Ctrl-D", "end input"), ("Ctrl-E", "send ESC")]
         }
+        _ if bench.player.is_playing => &[
+            ("Space", "pause"),
+            ("+ -", "speed"),
+            ("( )", "command"),
+            ("s S c C", "take over"),
+            ("?", "help"),
+            ("q", "quit"),
+        ],
         _ if bench.progress.is_some() => &[("Ctrl-C", "stop"), ("t", "type"), ("?", "help"), ("q", "quit")],
+        _ if bench.player.has_script() => {
+            return [vec![("Space".to_owned(), "play")], keys::hints()].concat();
+        }
         _ => return keys::hints(),
     };
     fixed.iter().map(|&(keys, word)| (keys.to_owned(), word)).collect()

@@ -25,21 +25,14 @@ impl Bench {
     fn open(entry: Entry) -> Self {
         let options = Cli::parse_from(["corewalk", "--sandbox", "--max-ticks", "20000"]).options;
         let (sender, events) = sync_channel(EVENT_BACKLOG);
-        let (engine, snapshot) = Engine::start(entry.program(&options), &options, sender).unwrap();
+        let (engine, snapshot) =
+            Engine::start(entry.program(&options).unwrap(), &options, sender, false).unwrap();
         Self { workbench: Workbench::new(engine, snapshot, Themes::chosen(Some("dark")).unwrap()), events }
     }
 
     /// Gives the text on the screen, once the debugger has done all that it was asked.
     fn draw(&mut self, width: u16, height: u16) -> String {
-        const LAST: &str = "no.such.symbol";
-        self.workbench.engine.show_memory(LAST.into());
-        while let Event::Engine(update) = self.events.recv().expect("the debugger is alive") {
-            if matches!(&update.outcome, Some(Err(why)) if why.0.contains(LAST) || why.0.contains("no flat memory"))
-            {
-                break;
-            }
-            self.workbench.on_update(*update);
-        }
+        self.workbench.settle(&self.events);
         let mut terminal = ratatui::Terminal::new(TestBackend::new(width, height)).unwrap();
         terminal.draw(|frame| super::workbench(frame, &mut self.workbench)).unwrap();
         self.workbench.send_viewport();

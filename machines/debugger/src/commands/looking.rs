@@ -98,6 +98,7 @@ impl Debugger {
                 let rows = self.marks.iter().map(|(name, tick)| format!("{name}: tick {}", grouped(*tick)));
                 Reply::plain(lines_or(rows, "No marks."))
             }
+            Subject::Commands => self.info_commands(),
             Subject::Threads => self.info_threads(),
             Subject::Timeline => {
                 let (checkpoints, bytes) = self.timeline.footprint();
@@ -127,7 +128,7 @@ impl Debugger {
             self.timeline.console(u64::MAX).filter(|(voice, _)| *voice == Voice::Program(Stream::Output));
         let output = String::from_utf8_lossy(&output.map(|(_, bytes)| bytes).collect::<Vec<_>>().concat())
             .into_owned();
-        let notice = match self.timeline.console_forgotten() {
+        let notice = match self.timeline.past().transcript.forgotten() {
             0 => String::new(),
             bytes => format!("... the first {} bytes are no longer kept ...\n", grouped(bytes)),
         };

@@ -5,6 +5,7 @@ mod history;
 mod looking;
 mod memory;
 mod report;
+mod session;
 mod stopping;
 mod time;
 mod values;
@@ -62,6 +63,9 @@ impl Debugger {
             Command::Console => Ok(self.console()),
             Command::Type(bytes) => Ok(self.type_in(ConsoleInput::Line(bytes.clone()))),
             Command::EndInput => Ok(self.type_in(ConsoleInput::End)),
+            Command::Save(path) => self.save(path),
+            Command::Live => self.go_live(),
+            Command::Playback(count) => self.playback(*count, observer),
             Command::Help(topic) => help::help(topic.as_deref()),
             Command::Quit => Ok(Reply::new("", Body::Quit)),
         }

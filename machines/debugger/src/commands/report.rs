@@ -5,7 +5,7 @@ use corewalk_parsers::Diagnostic;
 
 use crate::breakpoints::{Cause, Hit};
 use crate::text::{counted, grouped};
-use crate::{Body, Debugger, Reply, Stop};
+use crate::{Body, Debugger, Landmark, Reply, Stop};
 
 /// A fault's message lists this many of the innermost calls, and this many of the outermost.
 const TRACE_ENDS: (usize, usize) = (8, 4);
@@ -13,6 +13,9 @@ const TRACE_ENDS: (usize, usize) = (8, 4);
 impl Debugger {
     pub(crate) fn report(&mut self, stop: Stop) -> Reply {
         self.frame = 0;
+        if matches!(stop, Stop::Hit(_)) {
+            self.timeline.add_landmark(Landmark::Hit);
+        }
         let (summary, displays) = (self.summary(&stop), self.display_rows());
         let mut lines = vec![summary.clone()];
         if !matches!(stop, Stop::Exit(_) | Stop::Fault(_) | Stop::Limit(_)) {
@@ -49,12 +52,16 @@ impl Debugger {
                 format!("{diagnostic}{}", self.trace())
             }
             Stop::Start => "This is the start of the run.".into(),
+            Stop::End => "This is the end of the session; `live` lets the program go on.".into(),
+            Stop::Departed(how) => {
+                format!("The replay departs from its recording at tick {}: {how}.", grouped(self.tick()))
+            }
             Stop::Interrupt => "Interrupted.".into(),
         }
     }
 
     /// The tick, and the line or instruction about to run.
-    fn whereabouts(&self) -> String {
+    pub(super) fn whereabouts(&self) -> String {
         let (machine, tick) = (self.machine(), grouped(self.tick()));
         let position = machine.position();
         let instruction = || self.instruction_row(&machine.hardware()?.disassemble(position.address?)?);

@@ -1,11 +1,13 @@
 //! Commands that jump in time or change what the future will be.
 
-use corewalk_core::{ConsoleInput, Edit, Launch, LoadError, Refusal, Tick, WatchKind};
+use corewalk_core::{ConsoleInput, Edit, Launch, Refusal, Tick, WatchKind};
 use corewalk_parsers::command::Moment;
 
 use super::Outcome;
+use super::session::refusal_of;
 use crate::breakpoints::{Cause, Hit, Trigger};
 use crate::text::grouped;
+use crate::timeline::Mode;
 use crate::{Debugger, Observer, Reply, Stop};
 
 impl Debugger {
@@ -68,7 +70,12 @@ impl Debugger {
 
     pub(super) fn restart(&mut self) -> Outcome {
         self.require_history()?;
-        self.timeline.restart();
+        // The point of a session is its recorded run, which starting afresh would throw away.
+        if self.timeline.mode() == Mode::Replay {
+            self.timeline.approach(0);
+        } else {
+            self.timeline.restart();
+        }
         self.unfinished = None;
         Ok(self.report(Stop::Start))
     }
@@ -79,15 +86,11 @@ impl Debugger {
                 "only a hardware machine can be reset; `restart` runs the program afresh",
             ));
         }
-        if self.target.has_prompt {
+        if self.timeline.target.has_prompt {
             return Err(Refusal::new("a compiled program cannot be cleared from its machine; use `restart`"));
         }
-        let launch = Launch { options: self.launch.options.clone(), ..Launch::default() };
-        self.origin = self.timeline.reload(self.target, &launch).map_err(|error| match error {
-            LoadError::Unusable(reason) => Refusal(reason),
-            LoadError::Faults(faults) => Refusal(faults.iter().map(ToString::to_string).collect()),
-        })?;
-        self.launch = launch;
+        let launch = Launch { options: self.timeline.launch.options.clone(), ..Launch::default() };
+        self.timeline.reload(launch).map_err(refusal_of)?;
         self.unfinished = None;
         self.marks.clear();
         Ok(self.report(Stop::Start))

@@ -1,11 +1,15 @@
-//! The log of the host's answers, which makes a tick that runs again see what it saw the first time.
+//! The host that machines run under: it answers from the past where there is one, and else asks the world.
 
 use std::collections::VecDeque;
 use std::io::ErrorKind;
+use std::path::Path;
 
 use corewalk_core::{Answer, ConsoleInput, Host, HostError, Request, Stream};
 
-use super::transcript::{Transcript, Voice};
+use super::answers::Logged;
+use super::past::Past;
+use super::transcript::Voice;
+use crate::session::{Event, Recorder};
 
 /// The real outside, as a front end supplies it.
 pub trait World: Host {
@@ -14,35 +18,35 @@ pub trait World: Host {
 
     /// The same, once a command is over and its reply is about to be shown.
     fn finish_command(&mut self) {}
+
+    /// Whether [`Host::read_console`] would answer at once.
+    fn has_input(&mut self) -> bool {
+        true
+    }
+
+    /// Stores a session for the user. The guest has no say in this, so no sandbox applies.
+    fn save(&mut self, _path: &Path, _session: &[u8]) -> Result<(), HostError> {
+        Err(HostError::new(ErrorKind::Unsupported, "there is nowhere to save"))
+    }
 }
 
 impl World for corewalk_core::testing::MemoryHost {}
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Logged {
-    /// `typed` is set if the input came from a debugger command rather than from the world.
-    Console {
-        input: ConsoleInput,
-        typed: bool,
-    },
-    Answer(Result<Answer, HostError>),
-    /// What an assembler or compiler made.
-    Kept(Vec<u8>),
-}
-
-/// A program that polls gets one answer millions of times, so equal neighbours share an entry.
-struct Entry {
-    logged: Logged,
-    repeats: u64,
-}
-
-/// How much of the journal the machine has consumed.
-#[derive(Clone, Copy, Debug, Default)]
+/// How much of the past the machine has consumed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cursor {
-    entry: usize,
-    /// How many repeats of that entry.
-    used: u64,
-    console: u64,
+    pub answers: u64,
+    pub console: u64,
+}
+
+/// How much of the world a run may touch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Live,
+    /// A session as it was recorded. Nothing may be asked or printed that it does not hold.
+    Replay,
+    /// A session that the viewer has changed. It runs on, with the console and the clock but nothing else.
+    Sealed,
 }
 
 /// What becomes of lines that were typed in a future which is being discarded.
@@ -53,55 +57,49 @@ pub enum TypedInput {
 }
 
 pub struct Journal {
-    world: Box<dyn World>,
+    pub world: Box<dyn World>,
+    pub past: Past,
+    pub cursor: Cursor,
+    pub mode: Mode,
+    pub recorder: Option<Recorder>,
+    /// How a replay has been seen to differ from its recording.
+    pub departure: Option<&'static str>,
+    /// Set when the machine gets a line of input.
+    pub has_read: bool,
+    /// While this is clear, a read that would wait gets `NotYet`, so that the session can be flushed first.
+    pub may_wait: bool,
     /// A plain run never goes back, and so keeps nothing.
     remembers: bool,
-    entries: Vec<Entry>,
-    bytes: usize,
-    transcript: Transcript,
-    cursor: Cursor,
+    /// How much of the console the world has been given.
+    shown: u64,
     typed: VecDeque<ConsoleInput>,
     /// Input that the world gave to a discarded future, and cannot give again.
     unread: VecDeque<ConsoleInput>,
 }
 
 impl Journal {
-    pub fn new(world: Box<dyn World>, remembers: bool) -> Self {
+    pub fn new(world: Box<dyn World>, remembers: bool, recorder: Option<Recorder>) -> Self {
         Self {
             world,
-            remembers,
-            entries: Vec::new(),
-            bytes: 0,
-            transcript: Transcript::default(),
+            past: Past::default(),
             cursor: Cursor::default(),
+            mode: Mode::Live,
+            recorder,
+            departure: None,
+            has_read: false,
+            may_wait: true,
+            remembers,
+            shown: 0,
             typed: VecDeque::new(),
             unread: VecDeque::new(),
         }
     }
 
-    pub fn world(&mut self) -> &mut dyn World {
-        &mut *self.world
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    pub fn cursor(&self) -> Cursor {
-        self.cursor
-    }
-
-    pub fn rewind(&mut self, cursor: Cursor) {
-        self.cursor = cursor;
-    }
-
-    pub fn transcript(&self) -> &Transcript {
-        &self.transcript
-    }
-
-    /// The end of what the console shows at the cursor.
-    pub fn console_end(&self) -> u64 {
-        self.cursor.console
+    /// Adds to the session, unless the run is only following it.
+    pub fn record(&mut self, event: impl FnOnce() -> Event) {
+        if let Some(recorder) = self.recorder.as_mut().filter(|_| self.mode != Mode::Replay) {
+            recorder.push(event());
+        }
     }
 
     pub fn queue(&mut self, input: ConsoleInput) {
@@ -110,22 +108,24 @@ impl Journal {
 
     /// Whether the logged future has asked the console for anything.
     pub fn future_reads_console(&self) -> bool {
-        self.future().any(|(logged, _)| matches!(logged, Logged::Console { .. }))
+        self.past
+            .answers
+            .from(self.cursor.answers)
+            .any(|(logged, _)| matches!(logged, Logged::Console { .. }))
     }
 
-    /// Forgets all that lies after the cursor. Input that was read there waits to be read again.
-    pub fn discard_future(&mut self, typed_input: TypedInput) {
+    /// Before the future is discarded: queues the input that it read, to be read again.
+    pub fn reclaim_input(&mut self, typed_input: TypedInput) {
         let (mut typed_again, mut unread) = (VecDeque::new(), VecDeque::new());
-        for (logged, repeats) in self.future() {
-            let (queue, input) = match logged {
-                Logged::Console { input: ConsoleInput::NotYet, .. } | Logged::Answer(_) | Logged::Kept(_) => {
-                    continue;
-                }
-                Logged::Console { input: ConsoleInput::End, typed: false } => continue,
-                Logged::Console { input, typed: true } => (&mut typed_again, input),
-                Logged::Console { input, typed: false } => (&mut unread, input),
-            };
-            queue.extend((0..repeats).map(|_| input.clone()));
+        for (logged, repeats) in self.past.answers.from(self.cursor.answers) {
+            let Logged::Console { input, typed } = logged else { continue };
+            let queue = if *typed { &mut typed_again } else { &mut unread };
+            match input {
+                ConsoleInput::Line(_) => queue.extend((0..repeats).map(|_| input.clone())),
+                // A live world says again by itself that its input has ended.
+                ConsoleInput::End if *typed || self.mode != Mode::Live => queue.push_back(ConsoleInput::End),
+                ConsoleInput::End | ConsoleInput::NotYet => {}
+            }
         }
         typed_again.append(&mut self.typed);
         if typed_input == TypedInput::Keep {
@@ -133,82 +133,82 @@ impl Journal {
         }
         unread.append(&mut self.unread);
         self.unread = unread;
-
-        let Cursor { entry, used, console } = self.cursor;
-        let kept = if used == 0 { entry } else { entry + 1 };
-        self.bytes -= self.entries.drain(kept..).map(|entry| entry.logged.bytes()).sum::<usize>();
-        if let Some(current) = self.entries.get_mut(entry) {
-            current.repeats = used;
-        }
-        self.transcript.truncate(console);
+        self.shown = self.shown.min(self.cursor.console);
     }
 
-    /// The entries after the cursor, each with the number of its repeats that are.
-    fn future(&self) -> impl Iterator<Item = (&Logged, u64)> {
-        let used = std::iter::once(self.cursor.used).chain(std::iter::repeat(0));
-        let left = self.entries[self.cursor.entry..].iter().zip(used);
-        left.map(|(entry, used)| (&entry.logged, entry.repeats - used)).filter(|&(_, repeats)| repeats > 0)
+    /// Logs that the read which is waiting was never answered, so that it waits at the same place again.
+    pub fn log_unanswered_read(&mut self) {
+        self.log(|| Logged::Console { input: ConsoleInput::NotYet, typed: false });
     }
 
-    /// The cursor never steps off the last entry, since that one may still gain repeats.
     fn replay(&mut self) -> Option<Logged> {
-        let Cursor { entry, used, .. } = &mut self.cursor;
-        if *used == self.entries.get(*entry)?.repeats {
-            self.entries.get(*entry + 1)?;
-            (*entry, *used) = (*entry + 1, 0);
-        }
-        *used += 1;
-        Some(self.entries[*entry].logged.clone())
+        self.past.answers.get(self.cursor.answers).cloned().inspect(|_| self.cursor.answers += 1)
     }
 
     fn log(&mut self, logged: impl FnOnce() -> Logged) {
-        if !self.remembers {
-            return;
-        }
-        let logged = logged();
-        match self.entries.last_mut() {
-            Some(last) if last.logged == logged => last.repeats += 1,
-            _ => {
-                self.bytes += logged.bytes();
-                self.entries.push(Entry { logged, repeats: 1 });
+        self.cursor.answers += 1;
+        if self.remembers || self.recorder.is_some() {
+            let logged = logged();
+            self.record(|| Event::Answer { answer: logged.clone().into(), repeats: 1 });
+            if self.remembers {
+                self.past.answers.push(logged, 1);
             }
         }
-        self.cursor.entry = self.entries.len() - 1;
-        self.cursor.used = self.entries[self.cursor.entry].repeats;
     }
 
-    /// Puts text on the console, and says whether it is there for the first time.
+    fn depart(&mut self, how: &'static str) {
+        self.departure.get_or_insert(how);
+    }
+
+    /// Puts text on the console, and says whether the world has yet to see it.
     fn say(&mut self, voice: Voice, bytes: &[u8]) -> bool {
-        if !self.remembers {
-            return true;
-        }
-        let is_new = self.cursor.console >= self.transcript.end();
-        if is_new {
-            self.transcript.push(voice, bytes);
-        }
+        let start = self.cursor.console;
         self.cursor.console += bytes.len() as u64;
-        is_new
+        if self.mode == Mode::Replay {
+            if !self.past.transcript.holds(start, voice, bytes) {
+                self.depart("the program prints something else");
+            }
+        } else if start >= self.past.transcript.end() {
+            self.record(|| Event::Output { voice: voice.into(), bytes: bytes.to_vec() });
+            if self.remembers {
+                self.past.transcript.push(voice, bytes);
+            }
+        }
+        let is_news = start >= self.shown && self.departure.is_none();
+        if is_news {
+            self.shown = self.cursor.console;
+        }
+        is_news
     }
 
     fn console_input(&mut self, must_wait: bool) -> ConsoleInput {
         let input = match self.replay() {
             Some(Logged::Console { input, .. }) => input,
-            Some(_) => ConsoleInput::End,
-            None => {
-                let typed = !self.typed.is_empty();
-                let queued = self.typed.pop_front().or_else(|| self.unread.pop_front());
-                let input = queued.unwrap_or_else(|| {
-                    if must_wait { self.world.read_console() } else { self.world.poll_console() }
-                });
-                // A read that must wait is asked again, so only its final answer is history.
-                if !(must_wait && input == ConsoleInput::NotYet) {
-                    self.log(|| Logged::Console { input: input.clone(), typed });
-                }
-                input
+            None if self.mode != Mode::Replay => self.fresh_input(must_wait),
+            None if must_wait => ConsoleInput::NotYet,
+            _ => {
+                self.depart("the program reads the console where it did not");
+                ConsoleInput::End
             }
         };
         if let ConsoleInput::Line(line) = &input {
+            self.has_read = true;
             self.say(Voice::User, line);
+        }
+        input
+    }
+
+    fn fresh_input(&mut self, must_wait: bool) -> ConsoleInput {
+        let typed = !self.typed.is_empty();
+        let input = match self.typed.pop_front().or_else(|| self.unread.pop_front()) {
+            Some(queued) => queued,
+            None if !must_wait => self.world.poll_console(),
+            None if self.may_wait || self.world.has_input() => self.world.read_console(),
+            None => ConsoleInput::NotYet,
+        };
+        // A read that must wait is asked again, so only its final answer is history.
+        if !(must_wait && input == ConsoleInput::NotYet) {
+            self.log(|| Logged::Console { input: input.clone(), typed });
         }
         input
     }
@@ -230,21 +230,35 @@ impl Host for Journal {
     }
 
     fn ask(&mut self, request: Request<'_>) -> Result<Answer, HostError> {
+        let refused =
+            || HostError::new(ErrorKind::PermissionDenied, "a replay has no outside effects until `live`");
         match self.replay() {
             Some(Logged::Answer(answer)) => answer,
-            Some(_) => Err(HostError::new(ErrorKind::Other, "the run has left its history")),
-            None => {
-                let answer = self.world.ask(request);
+            None if self.mode != Mode::Replay => {
+                let is_harmless = matches!(request, Request::Clock | Request::Seed | Request::Sleep { .. });
+                let answer = if self.mode == Mode::Live || is_harmless {
+                    self.world.ask(request)
+                } else {
+                    Err(refused())
+                };
                 self.log(|| Logged::Answer(answer.clone()));
                 answer
+            }
+            _ => {
+                self.depart("the program asks the host for something that it did not");
+                Err(refused())
             }
         }
     }
 
     fn recall(&mut self) -> Option<Vec<u8>> {
-        match self.replay()? {
-            Logged::Kept(bytes) => Some(bytes),
-            _ => Some(Vec::new()),
+        match self.replay() {
+            Some(Logged::Kept(bytes)) => Some(bytes),
+            None if self.mode != Mode::Replay => None,
+            _ => {
+                self.depart("the program has code compiled where it did not");
+                Some(Vec::new())
+            }
         }
     }
 
@@ -254,23 +268,6 @@ impl Host for Journal {
 
     fn is_interrupted(&mut self) -> bool {
         self.world.is_interrupted()
-    }
-}
-
-impl Logged {
-    fn bytes(&self) -> usize {
-        let held = match self {
-            Self::Console { input: ConsoleInput::Line(bytes), .. }
-            | Self::Answer(Ok(Answer::Bytes(bytes))) => bytes.len(),
-            Self::Kept(bytes) => bytes.len(),
-            Self::Answer(Ok(Answer::Names(names))) => {
-                names.iter().map(|name| size_of::<String>() + name.len()).sum()
-            }
-            Self::Answer(Ok(Answer::Process { output, errors, .. })) => output.len() + errors.len(),
-            Self::Answer(Err(error)) => error.message.len(),
-            Self::Console { .. } | Self::Answer(Ok(_)) => 0,
-        };
-        size_of::<Entry>() + held
     }
 }
 
@@ -285,12 +282,15 @@ mod tests {
         ConsoleInput::Line(text.into())
     }
 
+    fn journal(input: &[u8]) -> Journal {
+        Journal::new(Box::new(MemoryHost::with_input(input)), true, None)
+    }
+
     #[test]
     fn a_second_pass_gets_the_same_answers_and_performs_nothing() {
-        let mut journal = Journal::new(Box::new(MemoryHost::with_input(b"a\nb\n")), true);
-        let (start, file) = (journal.cursor(), FilePath::anywhere("log"));
+        let (mut journal, file) = (journal(b"a\nb\n"), FilePath::anywhere("log"));
         for _ in 0..2 {
-            journal.rewind(start);
+            journal.cursor = Cursor::default();
             assert_eq!(journal.read_console(), line("a\n"));
             journal.ask(Request::Write { file: &file, offset: None, bytes: b"x" }).unwrap();
             journal.ask(Request::Write { file: &file, offset: None, bytes: b"y" }).unwrap();
@@ -301,21 +301,25 @@ mod tests {
 
     #[test]
     fn input_of_a_discarded_future_is_read_again() {
-        let mut journal = Journal::new(Box::new(MemoryHost::with_input(b"a\na\na\nb\n")), true);
+        let mut journal = journal(b"a\na\na\nb\n");
         journal.read_console();
-        let middle = journal.cursor();
+        let middle = journal.cursor;
         journal.read_console();
         journal.read_console();
-        journal.rewind(middle);
-        journal.discard_future(TypedInput::Keep);
+        journal.cursor = middle;
+        journal.reclaim_input(TypedInput::Keep);
+        journal.past.answers.truncate(middle.answers);
         let rest = [(); 4].map(|()| journal.read_console());
         assert_eq!(rest, [line("a\n"), line("a\n"), line("b\n"), ConsoleInput::End]);
     }
 
     #[test]
-    fn polling_takes_no_more_room_than_one_answer() {
-        let mut journal = Journal::new(Box::new(MemoryHost::default()), true);
-        (0..1000).for_each(|_| drop(journal.poll_console()));
-        assert_eq!(journal.bytes(), size_of::<Entry>());
+    fn only_a_live_run_reaches_files() {
+        let file = FilePath::anywhere("made");
+        for (mode, is_allowed) in [(Mode::Replay, false), (Mode::Sealed, false), (Mode::Live, true)] {
+            let mut journal = Journal { mode, ..journal(b"") };
+            assert_eq!(journal.ask(Request::Create { file: &file }).is_ok(), is_allowed);
+            assert_eq!(journal.world.inspect(&file).is_ok(), is_allowed);
+        }
     }
 }

@@ -9,7 +9,6 @@ use corewalk_core::Tick;
 
 /// A step back costs about this much, and so does the wait for Ctrl-C.
 const SLICE: Duration = Duration::from_millis(1);
-const FIRST_SLICE_TICKS: Tick = 1024;
 /// Running gets at least this many times the time that saving takes.
 const RUN_TO_SAVE_RATIO: u32 = 16;
 /// What a saved byte costs beyond the call that saves it, as a copy on write or a fresh page of memory.
@@ -25,8 +24,9 @@ pub struct Pace {
 }
 
 impl Pace {
+    /// Slices start at one tick, which might be a slow one, and soon grow.
     pub fn new() -> Self {
-        Self { slice_ticks: FIRST_SLICE_TICKS, ticks: 0, time: Duration::ZERO, owed: Duration::ZERO }
+        Self { slice_ticks: 1, ticks: 0, time: Duration::ZERO, owed: Duration::ZERO }
     }
 
     pub fn slice_ticks(&self) -> Tick {

@@ -13,8 +13,8 @@ pub enum Voice {
     User,
 }
 
-#[derive(Default)]
 pub struct Transcript {
+    limit: usize,
     /// The offset of `bytes[0]`.
     forgotten: u64,
     bytes: Vec<u8>,
@@ -22,7 +22,22 @@ pub struct Transcript {
     turns: Vec<(u64, Voice)>,
 }
 
+impl Default for Transcript {
+    fn default() -> Self {
+        Self::with_limit(MAX_BYTES)
+    }
+}
+
 impl Transcript {
+    pub fn with_limit(limit: usize) -> Self {
+        Self { limit, forgotten: 0, bytes: Vec::new(), turns: Vec::new() }
+    }
+
+    /// Whether these bytes stand at `offset`, in this voice.
+    pub fn holds(&self, offset: u64, voice: Voice, bytes: &[u8]) -> bool {
+        self.pieces(offset, offset + bytes.len() as u64).eq([(voice, bytes)])
+    }
+
     pub fn end(&self) -> u64 {
         self.forgotten + self.bytes.len() as u64
     }
@@ -36,7 +51,7 @@ impl Transcript {
             self.turns.push((self.end(), voice));
         }
         self.bytes.extend_from_slice(bytes);
-        if self.bytes.len() + size_of_val(self.turns.as_slice()) > MAX_BYTES {
+        if self.bytes.len() + size_of_val(self.turns.as_slice()) > self.limit {
             let half = self.bytes.len() / 2;
             self.bytes.drain(..half);
             self.forgotten += half as u64;
@@ -52,6 +67,7 @@ impl Transcript {
 
     /// What is remembered of `start..end`, in pieces of one voice each.
     pub fn pieces(&self, start: u64, end: u64) -> impl Iterator<Item = (Voice, &[u8])> {
+        let (start, end) = (start.min(self.end()), end.min(self.end()));
         let index =
             move |offset: u64| (offset.clamp(start, end).max(self.forgotten) - self.forgotten) as usize;
         (self.turn_at(start)..self.turns.len()).map_while(move |turn| {

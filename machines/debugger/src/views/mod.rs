@@ -11,7 +11,8 @@ use std::sync::Arc;
 use corewalk_core::{Ending, Frame, Position, Register, SourceLine, Thread, Tick, Variable};
 use corewalk_parsers::SourceFile;
 
-use crate::{BreakpointRow, Debugger, DisplayRow};
+use crate::timeline::Mode;
+use crate::{BreakpointRow, Debugger, DisplayRow, Landmark};
 pub use code::CodeRow;
 use code::Disassembly;
 pub(crate) use code::instructions_from;
@@ -41,6 +42,9 @@ pub struct Snapshot {
     /// The furthest tick reached.
     pub frontier: Tick,
     pub marks: Vec<Tick>,
+    pub landmarks: Vec<(Tick, Landmark)>,
+    /// Whether this is an opened session that has not gone live.
+    pub is_replay: bool,
     pub position: Position,
     pub ending: Option<Ending>,
     pub sources: Vec<Arc<SourceFile>>,
@@ -167,13 +171,15 @@ impl Viewer {
         }
         let before = self.before.as_ref();
         let same_frame = before.filter(|before| before.frame == frame_identity(debugger));
-        let main_file = debugger.launch.files.first().and_then(|file| file.path.file_name());
+        let main_file = debugger.timeline.launch.files.first().and_then(|file| file.path.file_name());
         Some(Snapshot {
             title: main_file.map(|name| name.to_string_lossy().into_owned()).unwrap_or_default(),
-            model: debugger.origin.model.clone(),
+            model: debugger.timeline.model.clone(),
             tick: machine.tick(),
             frontier: debugger.timeline.frontier(),
             marks: debugger.marks.values().copied().collect(),
+            landmarks: debugger.timeline.past().landmarks.iter().copied().collect(),
+            is_replay: debugger.timeline.mode() != Mode::Live,
             position,
             ending: machine.ending().cloned(),
             sources: machine.sources().to_vec(),
@@ -206,7 +212,7 @@ impl Viewer {
 /// A flat memory's variables are the same in every frame.
 fn frame_identity(debugger: &Debugger) -> Option<(usize, String)> {
     let machine = debugger.machine();
-    if machine.hardware().is_some() && !debugger.target.has_prompt {
+    if machine.hardware().is_some() && !debugger.timeline.target.has_prompt {
         return None;
     }
     Some((machine.position().depth.saturating_sub(debugger.frame), debugger.selected_frame()?.name))

@@ -1,0 +1,76 @@
+use corewalk_tests::{Sandbox, Terminal};
+
+use crate::{DOWN, ENTER, UP, click, open, place_of};
+
+#[test]
+fn the_stack_and_breakpoints_have_tabs() {
+    let (_sandbox, mut terminal) = open("squares.bal");
+    terminal.send(":b SQUARE if r2 > 1\rcv").wait_for("▶SQUARE  line 17").wait_for(" SQUARES  line 6");
+    terminal.send("\t\t").send(DOWN).send(ENTER).wait_for("▶ 6 LOOP");
+    terminal
+        .send("v")
+        .wait_for("●1 SQUARE if r2 > 1  ×1")
+        .send(ENTER)
+        .wait_for("○1 SQUARE")
+        .send("d")
+        .wait_for("None.");
+}
+
+#[test]
+fn memory_goes_to_a_symbol_follows_a_pointer_and_comes_back() {
+    let (_sandbox, mut terminal) = open("squares.bal");
+    terminal.send(":set TOTAL = &TEXT\rMTOTAL\r\t\t\t").wait_for("Memory hexadecimal TOTAL ");
+    terminal.send(ENTER).wait_for("hexadecimal TEXT ").send("\x7f").wait_for("hexadecimal TOTAL ");
+    terminal.send("e0000002A\r").wait_for("TOTAL 42").send("x");
+    terminal.wait_until("another format", |screen| !screen.contents().contains("hexadecimal"));
+}
+
+#[test]
+fn the_command_line_completes_recalls_and_explains_mistakes() {
+    let (_sandbox, mut terminal) = open("squares.bal");
+    terminal.send(":pri\tLIM\t\r").wait_for("LIMIT = 4");
+    terminal
+        .send(":reverse-s\t")
+        .wait_for("reverse-step  reverse-stepi")
+        .send("\x15step x\r")
+        .wait_for("the form is");
+    terminal.send(":").send(UP).send(UP).wait_for(":print LIMIT");
+}
+
+#[test]
+fn the_source_is_searched_zoomed_and_interleaved() {
+    let (_sandbox, mut terminal) = open("squares.bal");
+    terminal.send("/mr \rb").wait_for("● 18").send("/nowhere\r").wait_for("is not in the source");
+    terminal.send("za").wait_for("1C42");
+    assert!(!terminal.text().contains("Registers"));
+}
+
+#[test]
+fn the_mouse_sets_breakpoints_and_seeks() {
+    let (_sandbox, mut terminal) = open("squares.bal");
+    terminal.send("c").wait_for("tick 53");
+    click(&mut terminal, (3, 21));
+    let line = place_of(terminal.wait_for("tick 0"), " 7          A ");
+    click(&mut terminal, line);
+    let tab = place_of(terminal.wait_for("●  7"), "Breakpoints");
+    click(&mut terminal, tab);
+    terminal.wait_for("●1 line 7");
+}
+
+#[test]
+fn with_no_file_the_picker_offers_the_demos() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(&sandbox, &[]);
+    terminal.wait_for("primes").send(DOWN).send(ENTER).wait_for("interest.bal").wait_for("tick 0");
+}
+
+#[test]
+fn a_machine_with_no_source_shows_disassembly() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(&sandbox, &["--machine", "s360"]);
+    terminal
+        .wait_for("tick 0")
+        .send(":deposit 100 41100005 1A11 47F00100\r:deposit pc 100\r")
+        .wait_for("▶000100 LA");
+    terminal.send("jbc").wait_for("●▶000104 AR").wait_for("r1 00000005");
+}
