@@ -21,8 +21,8 @@ pub fn build(arguments: &BuildArguments, options: &Options) -> Result<i32, Failu
             )));
         }
         Some(path) => std::fs::write(path, built).map_err(|error| Failure::file("write", path, error))?,
-        None if matches!(arguments.emit, Emit::Image) && std::io::stdout().is_terminal() => {
-            return Err(Failure::Unusable("an image is binary; save it with -o".into()));
+        None if matches!(arguments.emit, Emit::Image | Emit::Object) && std::io::stdout().is_terminal() => {
+            return Err(Failure::Unusable("that stage is binary; save it with -o".into()));
         }
         None => world::print(&built)?,
     }

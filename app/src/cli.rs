@@ -105,6 +105,8 @@ pub enum Emit {
     Listing,
     /// Memory as it is loaded
     Image,
+    /// An S/360 object deck
+    Object,
 }
 
 impl From<Emit> for Stage {
@@ -114,6 +116,7 @@ impl From<Emit> for Stage {
             Emit::Asm => Self::Asm,
             Emit::Listing => Self::Listing,
             Emit::Image => Self::Image,
+            Emit::Object => Self::Object,
         }
     }
 }
@@ -179,6 +182,15 @@ pub struct Options {
     /// Accept only what the original processor accepts
     #[arg(global = true, long)]
     pub strict: bool,
+    /// Follow the conventions of ASSIST, the S/360 assembler for students
+    #[arg(global = true, long)]
+    pub assist: bool,
+    /// Add an S/360 reader, punch, printer, tape or console; may be repeated
+    #[arg(global = true, long, value_name = "ADDRESS=KIND[:FILE]")]
+    pub attach: Vec<String>,
+    /// Load the S/360 from the unit at this address
+    #[arg(global = true, long, value_name = "ADDRESS")]
+    pub ipl: Option<String>,
     /// The ABC workspace to use
     #[arg(global = true, long, value_name = "FOLDER")]
     pub workspace: Option<PathBuf>,
@@ -188,6 +200,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// The target that the options name, or that only they can be meant for.
+    pub fn target_name(&self) -> Option<&str> {
+        self.machine.as_deref().or((self.ipl.is_some() || !self.attach.is_empty()).then_some("s360"))
+    }
+
     pub fn debugger_settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.history = Some(usize::try_from(self.history).unwrap_or(usize::MAX));

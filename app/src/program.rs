@@ -32,6 +32,9 @@ impl Program {
         let options = corewalk_core::Options {
             bare: options.bare,
             strict: options.strict,
+            assist: options.assist,
+            attachments: options.attach.clone(),
+            ipl: options.ipl.clone(),
             core: options.core,
             max_memory: options.max_memory,
             workspace: options.workspace.clone(),
@@ -90,7 +93,7 @@ pub fn data_folder() -> Option<PathBuf> {
 }
 
 pub fn from_files(arguments: &ProgramArguments, options: &Options) -> Result<Program, Failure> {
-    let chosen = options.machine.as_deref().and_then(targets::named);
+    let chosen = options.target_name().and_then(targets::named);
     let Some((first, others)) = arguments.files.split_first() else {
         let target =
             chosen.ok_or_else(|| Failure::Unusable("give a file, or --machine for a bare machine".into()))?;

@@ -17,7 +17,7 @@ use crate::world::{Input, Interrupt, LineEditor, LiveWorld, Output, complain};
 pub const INTERRUPTED_STATUS: i32 = 130;
 
 pub fn run_files(arguments: &ProgramArguments, options: &Options) -> Result<i32, Failure> {
-    if arguments.files.is_empty() {
+    if arguments.files.is_empty() && options.ipl.is_none() {
         return Err(Failure::Unusable("give the file to run: corewalk run FILE".into()));
     }
     run(program::from_files(arguments, options)?, options)
@@ -40,7 +40,7 @@ pub fn repl(language: &str, options: &Options) -> Result<i32, Failure> {
 }
 
 fn drive(program: Program, input: Input, options: &Options) -> Result<i32, Failure> {
-    let is_prompt = program.launch.files.is_empty() && program.session.is_none();
+    let is_prompt = program.launch.files.is_empty() && program.target.has_prompt && program.session.is_none();
     let interrupt = Interrupt::on_ctrl_c()?;
     let output = Output::standard();
     let output_fault = output.fault();

@@ -61,6 +61,8 @@ impl Workbench {
                 let file = (self.source.file + 1) % self.snapshot.sources.len().max(1);
                 self.source.show(Some(SourceLine { file, line: 1 }));
             }
+            Action::Devices if self.snapshot.devices.is_empty() => self.say("No devices are attached."),
+            Action::Devices => self.devices = self.devices.xor(Some(Default::default())),
             Action::Search => self.ask(Prompt::Search, ""),
             Action::ShowMemory => self.ask(Prompt::Address, ""),
             Action::MemoryBack => self.engine.view(ViewChange::BackInMemory),
@@ -102,6 +104,9 @@ impl Workbench {
 
     pub fn move_cursor(&mut self, pane: Pane, rows: isize, columns: isize) {
         match pane {
+            Pane::Source if self.devices.is_some() => {
+                self.devices.iter_mut().for_each(|list| list.step(rows, usize::MAX))
+            }
             Pane::Source => {
                 self.source.shift = self.source.shift.saturating_add_signed(columns * SHIFT_COLUMNS);
                 match self.shown_source() {

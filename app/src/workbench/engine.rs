@@ -178,7 +178,7 @@ impl Server {
         }
         let mut outcome = debugger.execute(command, &mut |debugger| self.observe(debugger));
         // The user who answers a prompt expects the program to go on.
-        if matches!(command, Command::Type(_) | Command::EndInput) {
+        if matches!(command, Command::Type(_) | Command::EndInput | Command::Attention) {
             outcome = debugger.resume(&mut |debugger| self.observe(debugger)).map_or(outcome, Ok);
         }
         if changes_state {

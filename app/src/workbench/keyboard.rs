@@ -132,6 +132,7 @@ impl Workbench {
             _ if is_enter(key) && self.console_choice.is_some() => self.perform(Action::Activate),
             _ if is_enter(key) => self.send_line(b"\n"),
             (_, Some('e')) => self.send_line(&[ESC]),
+            (_, Some('g')) => self.execute(Command::Attention),
             (_, Some('v')) => self.is_quoting = true,
             (_, Some('d')) if self.console_input.text().is_empty() => self.execute(Command::EndInput),
             (_, Some('d')) => self.send_line(b""),

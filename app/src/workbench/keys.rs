@@ -37,6 +37,7 @@ pub enum Action {
     Widen(i16),
     Interleave,
     NextFile,
+    Devices,
     Search,
     ShowMemory,
     MemoryBack,
@@ -122,6 +123,7 @@ pub static BINDINGS: &[Binding] = bindings! {
         [">"] Action::Widen(4), "Widen the source";
         ["a"] Action::Interleave, "Show instructions under their lines";
         ["O"] Action::NextFile, "Show the next source file";
+        ["D"] Action::Devices, "Show the devices in place of the source";
         ["/"] Action::Search, "Search the source; empty repeats";
         ["M"] Action::ShowMemory, "Show memory at a symbol or address";
         ["Backspace"] Action::MemoryBack, "Return from a jump in memory";
@@ -137,11 +139,12 @@ pub static BINDINGS: &[Binding] = bindings! {
 };
 
 /// The keys of the console, which takes all others as text.
-pub const CONSOLE_KEYS: [(&str, &str); 6] = [
+pub const CONSOLE_KEYS: [(&str, &str); 7] = [
     ("Enter", "Send the line"),
     ("Esc", "Leave the console"),
     ("Ctrl-D", "End the input"),
     ("Ctrl-E", "Send the line with ESC"),
+    ("Ctrl-G", "Press the S/360's attention key"),
     ("Ctrl-V", "Send the next control key"),
     ("Up", "Choose output; Enter goes to when it was printed"),
 ];

@@ -49,7 +49,7 @@ enum Event {
 }
 
 pub fn open_files(arguments: &ProgramArguments, options: &Options) -> Result<i32, Failure> {
-    let wants_picker = arguments.files.is_empty() && options.machine.is_none();
+    let wants_picker = arguments.files.is_empty() && options.target_name().is_none();
     open((!wants_picker).then(|| program::from_files(arguments, options)).transpose()?, options)
 }
 

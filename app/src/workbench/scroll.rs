@@ -19,7 +19,13 @@ impl Scroll {
         self.window_on(self.cursor, length, height)
     }
 
-    /// The same where rows and items differ, and the cursor is on `row`.
+    /// The rows to draw of a text with nothing to choose, in which the cursor is the first row shown.
+    pub fn page(&mut self, length: usize, height: usize) -> Range<usize> {
+        self.step(0, length.saturating_sub(height) + 1);
+        self.cursor..length.min(self.cursor + height)
+    }
+
+    /// Like [`window`](Self::window), where rows and items differ, and the cursor is on `row`.
     pub fn window_on(&mut self, row: usize, length: usize, height: usize) -> Range<usize> {
         let lowest = (row + 1).saturating_sub(height.max(1));
         self.top = self.top.min(length.saturating_sub(height)).clamp(lowest, row);

@@ -74,6 +74,8 @@ pub struct Workbench {
     pub is_zoomed: bool,
     pub widening: i16,
     pub source: SourcePane,
+    /// While the devices are shown in the Source pane.
+    pub devices: Option<Scroll>,
     pub registers: Scroll,
     pub tab: Tab,
     pub inspector: Scroll,
@@ -115,6 +117,7 @@ impl Workbench {
             is_zoomed: false,
             widening: 0,
             source,
+            devices: None,
             registers: Scroll::default(),
             tab: Tab::Variables,
             inspector: Scroll::default(),

@@ -26,4 +26,4 @@ pub use pages::{PageTracker, Pages};
 pub use pin::pin;
 pub use stops::{Place, Step, StepUnit, Stops, Watch, WatchKind};
 pub use target::{Demo, Launch, LoadError, Loaded, Options, ProgramFile, Stage, Target};
-pub use view::{Frame, Node, Position, Register, SourceLine, Thread, Value, Variable};
+pub use view::{Device, Frame, Node, Position, Register, SourceLine, Thread, Value, Variable};

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use corewalk_parsers::SourceFile;
 
 use crate::{
-    Checkpoint, Ending, Fault, Frame, Hardware, Host, Meter, Node, Place, Position, Refusal, Register, Step,
-    Stops, Thread, Value, Variable, Watch, WatchKind,
+    Checkpoint, Device, Ending, Fault, Frame, Hardware, Host, Meter, Node, Place, Position, Refusal,
+    Register, Step, Stops, Thread, Value, Variable, Watch, WatchKind,
 };
 
 /// A moment in a run: how many instructions, commands or statements have been executed.
@@ -37,6 +37,7 @@ pub enum Edit {
     /// Consecutive bytes or words of a [`Hardware`] machine.
     Memory { address: u64, units: Vec<u64> },
     /// Ctrl-C at a language's own prompt: give up the current command and prompt again.
+    /// On a machine with [devices](Machine::devices), the attention key of its console.
     Interrupt,
 }
 
@@ -147,6 +148,11 @@ pub trait Machine {
 
     /// Empty for a language with one thread of control.
     fn threads(&self) -> Vec<Thread> {
+        Vec::new()
+    }
+
+    /// The input and output units that are attached.
+    fn devices(&self) -> Vec<Device> {
         Vec::new()
     }
 

@@ -74,6 +74,12 @@ pub struct Options {
     pub bare: bool,
     /// Accept only what the original processor accepts.
     pub strict: bool,
+    /// Follow the conventions of ASSIST, the S/360 assembler for students.
+    pub assist: bool,
+    /// Units to attach, each as `ADDRESS=KIND[:FILE]`.
+    pub attachments: Vec<String>,
+    /// The address of the unit to load from.
+    pub ipl: Option<String>,
     /// The size of emulated memory, in bytes or words.
     pub core: Option<u64>,
     /// The most bytes that the guest's data may take.
@@ -96,6 +102,7 @@ pub enum Stage {
     Asm,
     Listing,
     Image,
+    Object,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -81,3 +81,11 @@ pub struct Thread {
     pub line: Option<SourceLine>,
     pub is_current: bool,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Device {
+    /// One line: its address, kind, position and status.
+    pub summary: String,
+    /// Such as its channel program decoded, or the last of a printer's paper. At most a few hundred lines.
+    pub details: Vec<String>,
+}

@@ -74,7 +74,7 @@ pub fn build(launch: &Launch, stage: Stage) -> Result<Vec<u8>, LoadError> {
         Stage::Image => {
             program().map(|program| [&vec![0; program.origin() as usize], program.bytes()].concat())
         }
-        Stage::Il | Stage::Asm => {
+        Stage::Il | Stage::Asm | Stage::Object => {
             Err(LoadError::Unusable("assembler source builds to a listing or an image".into()))
         }
     }

@@ -115,7 +115,7 @@ pub(super) fn assignment(input: &str) -> Parsed<'_, Command> {
         .parse(input)
 }
 
-pub(super) const SUBJECTS: [(&str, Subject); 8] = [
+pub(super) const SUBJECTS: [(&str, Subject); 9] = [
     ("registers", Subject::Registers),
     ("locals", Subject::Locals),
     ("breakpoints", Subject::Breakpoints),
@@ -124,6 +124,7 @@ pub(super) const SUBJECTS: [(&str, Subject); 8] = [
     ("threads", Subject::Threads),
     ("timeline", Subject::Timeline),
     ("commands", Subject::Commands),
+    ("devices", Subject::Devices),
 ];
 
 pub(super) fn subject(input: &str) -> Parsed<'_, Subject> {

@@ -69,6 +69,7 @@ pub enum Command {
     /// Bytes for the console, as typed.
     Type(Vec<u8>),
     EndInput,
+    Attention,
     Save(String),
     Live,
     /// To where the first so many commands of an opened session led.
@@ -131,6 +132,7 @@ pub enum Subject {
     Threads,
     Timeline,
     Commands,
+    Devices,
 }
 
 /// A blank line or a comment, which starts with `#`, gives `None`.

@@ -67,6 +67,7 @@ impl Command {
             Self::Console => ("console", vec![]),
             Self::Type(bytes) => typed(&String::from_utf8_lossy(bytes)),
             Self::EndInput => ("eof", vec![]),
+            Self::Attention => ("attention", vec![]),
             Self::Save(path) => ("save", vec![one(path)]),
             Self::Live => ("live", vec![]),
             Self::Playback(count) => ("playback", vec![one(count)]),

@@ -172,7 +172,7 @@ pub static COMMANDS: &[CommandSpec] = commands! {
             |i| opt(location).map(Command::List).parse(i);
         "disassemble" [] "[PLACE [COUNT]]", "Show machine instructions",
             |i| (opt(word), opt(decimal)).map(|(place, count)| Command::Disassemble { place, count }).parse(i);
-        "info" ["i"] "SUBJECT", "Show registers, locals, breakpoints, marks, threads, timeline or commands",
+        "info" ["i"] "SUBJECT", "registers, locals, breakpoints, marks, threads, devices, timeline or commands",
             |i| subject.map(Command::Info).parse(i);
         "console" [] "", "Show the program's output up to this tick",
             |i| Ok((i, Command::Console));
@@ -184,6 +184,8 @@ pub static COMMANDS: &[CommandSpec] = commands! {
             |i| escaped_text.map(Command::Type).parse(i);
         "eof" [] "", "End the console's input",
             |i| Ok((i, Command::EndInput));
+        "attention" [] "", "Press the attention key of an S/360's console",
+            |i| Ok((i, Command::Attention));
         "save" [] "SESSION", "Write the session so far to a file",
             |i| text.map(Command::Save).parse(i);
         "playback" [] "N", "See what an opened session's user saw after N commands",

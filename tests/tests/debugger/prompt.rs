@@ -27,7 +27,7 @@ fn at_a_terminal_enter_repeats_a_move_and_ctrl_c_returns_to_the_prompt() {
     terminal.wait_until("a prompt", prompts(1)).send("s\r").wait_until("a prompt", prompts(2));
     terminal.send("\r").wait_for("[tick 2]").wait_until("a prompt", prompts(3)).send("restart\r");
     terminal.wait_until("a prompt", prompts(4)).send("c\r");
-    terminal.wait_until("the run", |screen| screen.contents().matches(" HELLO\n").count() == 2);
+    terminal.wait_until("the run", |screen| screen.contents().matches("\n HELLO").count() == 2);
     terminal.send("\x03").wait_for("Interrupted.").wait_until("a prompt", prompts(5)).send("\x04");
     assert_eq!(terminal.finish(), 0);
 }

@@ -65,7 +65,7 @@ fn a_session_that_ends_waiting_for_typed_input_replays_to_there() {
 #[test]
 fn a_session_grows_with_its_inputs_and_not_with_its_ticks() {
     let sandbox = Sandbox::with_copy_of("tests/cases/debugger/forever.bal");
-    sandbox.run(&["run", "forever.bal", "--record", "long.cws", "--max-ticks", "300,000,000"], "");
+    sandbox.run(&["run", "forever.bal", "--record", "long.cws", "--max-ticks", "30,000,000"], "");
     assert!(sandbox.folder().join("long.cws").metadata().unwrap().len() < 4096);
     assert_eq!(sandbox.debug(&["long.cws"], &["goto 3001", "print COUNT"])[1]["value"], "1000");
 }

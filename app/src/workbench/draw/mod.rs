@@ -2,6 +2,7 @@
 
 mod bars;
 mod console;
+mod devices;
 mod inspector;
 mod memory;
 mod popup;
@@ -81,6 +82,7 @@ fn panes(buffer: &mut Buffer, bench: &mut Workbench, theme: &Theme) {
         let plain =
             |name: &str, detail: String| Row::new().with(name, style).with(&detail, theme.style(Role::Faint));
         let title = match pane {
+            Pane::Source if bench.devices.is_some() => plain(" Devices ", String::new()),
             Pane::Source => plain(" Source ", source::detail(bench)),
             Pane::Registers => plain(" Registers ", registers::detail(bench)),
             Pane::Inspector => inspector::title(bench.tab, style, theme),
@@ -89,7 +91,11 @@ fn panes(buffer: &mut Buffer, bench: &mut Workbench, theme: &Theme) {
         };
         title.draw(buffer, title_area(areas.outer(pane)), 0);
     }
-    source::draw(buffer, bench, theme);
+    if bench.devices.is_some() {
+        devices::draw(buffer, bench, theme)
+    } else {
+        source::draw(buffer, bench, theme)
+    }
     registers::draw(buffer, bench, theme);
     inspector::draw(buffer, bench, theme);
     memory::draw(buffer, bench, theme);

@@ -29,13 +29,8 @@ pub fn draw(buffer: &mut Buffer, theme: &Theme, popup: &mut Popup, can_choose: b
         .render(outer, buffer);
 
     let height = usize::from(inner.height);
-    let window = if can_choose {
-        popup.scroll.window(length, height)
-    } else {
-        // With nothing to choose, the cursor is the first line shown.
-        popup.scroll.step(0, length.saturating_sub(height) + 1);
-        popup.scroll.cursor..length.min(popup.scroll.cursor + height)
-    };
+    let window =
+        if can_choose { popup.scroll.window(length, height) } else { popup.scroll.page(length, height) };
     let extent = if window.len() < length {
         format!("{}-{} of {length} ", window.start + 1, window.end)
     } else {

@@ -1,6 +1,6 @@
 //! Commands that look around without moving.
 
-use corewalk_core::{Frame, Refusal, Register, Stream};
+use corewalk_core::{Device, Frame, Refusal, Register, Stream};
 use corewalk_parsers::command::{Location, Subject};
 
 use super::Outcome;
@@ -99,6 +99,12 @@ impl Debugger {
                 Reply::plain(lines_or(rows, "No marks."))
             }
             Subject::Commands => self.info_commands(),
+            Subject::Devices => {
+                let describe = |unit: Device| {
+                    std::iter::once(unit.summary).chain(unit.details).collect::<Vec<_>>().join("\n  ")
+                };
+                Reply::plain(lines_or(self.machine().devices().into_iter().map(describe), "No devices."))
+            }
             Subject::Threads => self.info_threads(),
             Subject::Timeline => {
                 let (checkpoints, bytes) = self.timeline.footprint();

@@ -63,6 +63,7 @@ impl Debugger {
             Command::Console => Ok(self.console()),
             Command::Type(bytes) => Ok(self.type_in(ConsoleInput::Line(bytes.clone()))),
             Command::EndInput => Ok(self.type_in(ConsoleInput::End)),
+            Command::Attention => self.attention(observer),
             Command::Save(path) => self.save(path),
             Command::Live => self.go_live(),
             Command::Playback(count) => self.playback(*count, observer),

@@ -110,6 +110,13 @@ impl Debugger {
         Ok(())
     }
 
+    pub(super) fn attention(&mut self, observer: Observer<'_>) -> Outcome {
+        if self.machine().devices().is_empty() {
+            return Err(Refusal::new("only an S/360 with a console attached has an attention key"));
+        }
+        self.edit(Edit::Interrupt, observer).map(|()| Reply::plain(""))
+    }
+
     pub(super) fn type_in(&mut self, input: ConsoleInput) -> Reply {
         self.timeline.type_in(input);
         Reply::plain("")

@@ -94,15 +94,21 @@ enum StoredOption {
     MaxMemory(u64),
     Workspace(String),
     DataFolder(String),
+    Assist,
+    Attachment(String),
+    Ipl(String),
 }
 
 impl StoredLaunch {
     pub fn new(target: &str, launch: &Launch) -> Self {
         let text = |path: &PathBuf| path.to_string_lossy().into_owned();
-        let Options { bare, strict, core, max_memory, workspace, data_folder } = &launch.options;
+        let Options { bare, strict, assist, attachments, ipl, core, max_memory, workspace, data_folder } =
+            &launch.options;
         let options = [
             bare.then_some(StoredOption::Bare),
             strict.then_some(StoredOption::Strict),
+            assist.then_some(StoredOption::Assist),
+            ipl.clone().map(StoredOption::Ipl),
             core.map(StoredOption::Core),
             max_memory.map(StoredOption::MaxMemory),
             workspace.as_ref().map(text).map(StoredOption::Workspace),
@@ -112,7 +118,11 @@ impl StoredLaunch {
             target: target.into(),
             files: launch.files.iter().map(|file| (text(&file.path), file.bytes.clone())).collect(),
             arguments: launch.arguments.clone(),
-            options: options.into_iter().flatten().collect(),
+            options: options
+                .into_iter()
+                .flatten()
+                .chain(attachments.iter().cloned().map(StoredOption::Attachment))
+                .collect(),
         }
     }
 
@@ -122,6 +132,9 @@ impl StoredLaunch {
             match option {
                 StoredOption::Bare => options.bare = true,
                 StoredOption::Strict => options.strict = true,
+                StoredOption::Assist => options.assist = true,
+                StoredOption::Attachment(unit) => options.attachments.push(unit.clone()),
+                StoredOption::Ipl(address) => options.ipl = Some(address.clone()),
                 StoredOption::Core(size) => options.core = Some(*size),
                 StoredOption::MaxMemory(size) => options.max_memory = Some(*size),
                 StoredOption::Workspace(path) => options.workspace = Some(path.into()),

@@ -8,7 +8,7 @@ mod tree;
 use std::ops::Range;
 use std::sync::Arc;
 
-use corewalk_core::{Ending, Frame, Position, Register, SourceLine, Thread, Tick, Variable};
+use corewalk_core::{Device, Ending, Frame, Position, Register, SourceLine, Thread, Tick, Variable};
 use corewalk_parsers::SourceFile;
 
 use crate::timeline::Mode;
@@ -54,6 +54,7 @@ pub struct Snapshot {
     pub selected_frame: usize,
     /// The line of the selected frame.
     pub line: Option<SourceLine>,
+    pub devices: Vec<Device>,
     pub threads: Vec<Thread>,
     pub registers: Vec<Marked<Register>>,
     pub locals: Vec<Marked<Variable>>,
@@ -187,6 +188,7 @@ impl Viewer {
             frames: machine.frames(0..MAX_FRAMES.min(position.depth + 1)),
             selected_frame: debugger.frame,
             line,
+            devices: machine.devices(),
             threads: machine.threads(),
             registers: mark(machine.registers(), before.map(|before| &*before.registers)),
             locals: mark(machine.locals(debugger.frame), same_frame.map(|before| &*before.locals)),
