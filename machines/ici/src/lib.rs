@@ -12,6 +12,8 @@ mod library;
 mod objects;
 mod regex;
 mod source;
+#[cfg(test)]
+mod tests;
 mod value;
 mod vm;
 

@@ -1,6 +1,7 @@
 //! Source text as the parser reads it, in bytes, and as people read it.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use corewalk_core::SourceLine;
@@ -16,6 +17,8 @@ pub struct Source {
     /// Its place among the machine's sources, unless there were too many to list it.
     pub index: Option<usize>,
     pub origin: Origin,
+    /// The source and line that the debugger shows in its stead.
+    pub stand_in: Option<(Rc<Source>, u32)>,
     line_starts: Vec<usize>,
 }
 
@@ -53,7 +56,7 @@ impl Source {
         let after_newlines = (1..bytes.len()).filter(|&at| bytes[at - 1] == b'\n');
         let line_starts = std::iter::once(0).chain(after_newlines).collect();
         let file = Arc::new(SourceFile::new(name, readable(&bytes)));
-        Self { bytes, file, index: None, origin, line_starts }
+        Self { bytes, file, index: None, origin, stand_in: None, line_starts }
     }
 
     pub fn listed_at(self, index: usize) -> Self {
@@ -64,8 +67,14 @@ impl Source {
         self.line_starts.partition_point(|&start| start <= offset) as u32
     }
 
-    pub fn listed_line(&self, line: u32) -> Option<SourceLine> {
-        self.index.map(|file| SourceLine { file, line })
+    /// The source and line that the debugger shows for one of this source's lines.
+    pub fn shown(self: &Rc<Self>, line: u32) -> (&Rc<Self>, u32) {
+        self.stand_in.as_ref().map_or((self, line), |(source, line)| (source, *line))
+    }
+
+    pub fn listed_line(self: &Rc<Self>, line: u32) -> Option<SourceLine> {
+        let (source, line) = self.shown(line);
+        source.index.map(|file| SourceLine { file, line })
     }
 
     /// What a nested run of the engine puts before an error's text.

@@ -6,6 +6,7 @@ use nom::sequence::{delimited, preceded};
 
 use super::cursor::{Context, Cursor, EXPRESSION, Parsed, list, name, need, then, token};
 use super::expression::{element, key};
+use super::lexer::Token;
 use super::statement::statement;
 use super::{Action, Expression, Form, Function, Link, Name, Slot};
 use crate::Span;
@@ -39,10 +40,10 @@ fn evaluated(input: Cursor<'_>) -> Parsed<'_, Slot> {
 }
 
 fn link(input: Cursor<'_>) -> Parsed<'_, Link> {
-    let make = match () {
-        () if input.sees(":") => Link::Super,
-        () if input.sees("=") => Link::Reopen,
-        () => return Ok((input, Link::None)),
+    let make = match input.peek().token {
+        Token::Symbol(":") => Link::Super,
+        Token::Symbol("=") => Link::Reopen,
+        _ => return Ok((input, Link::None)),
     };
     let (after, slot) = need("[struct :", EXPRESSION, evaluated)(input.next().0)?;
     let (after, ()) = if after.sees("]") { (after, ()) } else { then("[struct : expr", ",")(after)? };

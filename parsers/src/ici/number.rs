@@ -14,12 +14,12 @@ fn spaces(input: &[u8]) -> Scanned<'_, &[u8]> {
     take_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r'))(input)
 }
 
-/// Digits in `base`, wrapped to 32 bits.
+/// Digits in `base`, up to the most that 32 bits hold.
 pub(super) fn digits<'a>(base: u32) -> impl Parser<&'a [u8], Output = u32, Error = ()> {
     let digit = move |byte: u8| char::from(byte).to_digit(base);
     take_while1(move |byte| digit(byte).is_some()).map(move |digits: &[u8]| {
         let digits = digits.iter().filter_map(|&byte| digit(byte));
-        digits.fold(0u32, |sum, digit| sum.wrapping_mul(base).wrapping_add(digit))
+        digits.fold(0u32, |sum, digit| sum.saturating_mul(base).saturating_add(digit))
     })
 }
 

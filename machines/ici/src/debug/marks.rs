@@ -45,10 +45,11 @@ impl Marks {
 }
 
 pub(super) fn is_at(code: &Code, pc: usize, place: &Place) -> bool {
-    let (site, source) = (code.sites[pc], &code.source);
+    let site = code.sites[pc];
+    let (source, its_line) = code.source.shown(site.line);
     match place {
         Place::Line { file, line } => {
-            site.starts_line && site.line == *line && source.index.is_some() && source.file.is_called(file)
+            site.starts_line && its_line == *line && source.index.is_some() && source.file.is_called(file)
         }
         Place::Name(name) => pc == 0 && code.role == Role::Function && *code.name == **name,
         Place::Address(_) => false,

@@ -108,6 +108,13 @@ fn anchor(vm: &Vm, index: usize, names: &[Value]) -> Anchor {
     if !names.iter().all(is_static) {
         return pinned(index);
     }
+    // A name that only the main module has is one of its autos, which no function can see.
+    let is_main_auto = |&name: &Value| {
+        heap.find(code.statics, name).is_none() && heap.find(vm.state.main_scope, name).is_some()
+    };
+    if names.iter().any(is_main_auto) {
+        return Anchor::Main(0);
+    }
     main_level(code.statics)
         .unwrap_or(Anchor::Statics { file: Arc::clone(&code.source.file), offset: code.offset })
 }

@@ -125,6 +125,8 @@ impl Heap {
         let live = self.in_use.count() + outside_bytes / WORD_BYTES;
         let room = self.most_words.saturating_sub(live);
         self.ledger.allowance = live.max(LEAST_ALLOWANCE).min(room / 3).max(CLAIM_WORDS);
+        let needed = live + self.ledger.allowance;
+        self.ledger.is_fragmented = self.ledger.top > (2 * needed).min(self.most_words / 4);
         // With less room than this, nearly all the time would go on collecting.
         if room < self.most_words / 16 { Err(Error::OutOfMemory) } else { Ok(()) }
     }

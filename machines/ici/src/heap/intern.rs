@@ -160,7 +160,7 @@ impl Heap {
     pub fn atom(&mut self, value: Value) -> Result<Value> {
         match value.kind() {
             Kind::Buffer => self.substring(value, 0..self.bytes(value).len()),
-            Kind::File | Kind::Thread | Kind::Memory => Ok(value),
+            Kind::File | Kind::Thread | Kind::Memory | Kind::BuiltIn => Ok(value),
             _ if self.is_atom(value) => Ok(value),
             _ => self.intern_object(value),
         }

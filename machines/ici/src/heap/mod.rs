@@ -32,7 +32,10 @@ const WORD_BYTES: usize = size_of::<u64>();
 const PAGE_WORDS: usize = 512;
 /// The most that small objects claim at a time.
 const CLAIM_WORDS: usize = 4 * PAGE_WORDS;
-/// A smaller gap would dirty a whole page for the sake of a few words.
+/// A smaller gap would dirty a whole page for the sake of a few words, so it is used only in a heap
+/// that has grown well beyond what is live.
+const PREFERRED_CLAIM: usize = PAGE_WORDS / 2;
+/// Also the size of the largest small object.
 const SMALLEST_CLAIM: usize = 32;
 /// The least that is allocated between two collections.
 const LEAST_ALLOWANCE: usize = 1 << 17;
@@ -70,6 +73,7 @@ struct Ledger {
     /// Where to look for the next large gap, and a size that there is none of.
     large_search: (usize, usize),
     small_search: usize,
+    is_fragmented: bool,
     /// Words to allocate before the next collection.
     allowance: usize,
     /// The end of the objects that live for ever.
@@ -208,7 +212,8 @@ impl Heap {
             self.take(start..start.saturating_add(size))?;
             return Ok(start);
         }
-        let gap = self.in_use.find_gap(self.ledger.small_search..top, SMALLEST_CLAIM, CLAIM_WORDS);
+        let least = if self.ledger.is_fragmented { SMALLEST_CLAIM } else { PREFERRED_CLAIM };
+        let gap = self.in_use.find_gap(self.ledger.small_search..top, least, CLAIM_WORDS);
         let gap = gap.unwrap_or(top..top + CLAIM_WORDS);
         self.take(gap.clone())?;
         self.ledger.small_search = gap.end;
@@ -266,7 +271,7 @@ impl Heap {
 
     pub fn is_atom(&self, value: Value) -> bool {
         match value.kind() {
-            Kind::Buffer | Kind::File | Kind::Thread | Kind::Memory => false,
+            Kind::Buffer | Kind::File | Kind::Thread | Kind::Memory | Kind::BuiltIn => false,
             Kind::Array | Kind::Struct | Kind::Set | Kind::Pointer | Kind::Method => {
                 self.is_frozen(value.payload())
             }

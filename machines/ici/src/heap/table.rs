@@ -7,6 +7,7 @@
 //! keys that have not been deleted. Past [`LINEAR_LIMIT`] keys, a hash index follows them.
 
 use std::cell::Cell;
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use super::{ATOMIC, Heap, join, split};
@@ -225,26 +226,42 @@ impl Heap {
     /// Like [`find`](Self::find), for an instruction that remembers the place where it last found its
     /// key. The hint is checked against the keys, so nothing ever has to invalidate it.
     #[inline(always)]
-    pub fn find_hinted(&self, mut object: Address, key: Value, hint: &Cell<u16>) -> Option<(Address, usize)> {
-        let place = usize::from(hint.get());
-        loop {
-            let (keys, used) = self.keys_of(object);
-            if place < used && self.load(keys + KEYS_HEADER + place) == key {
-                return Some((object, self.values_of(object) + place));
-            }
-            if self.may_hold(keys, key)
-                && let Some(address) = self.find_and_hint(object, key, hint)
-            {
-                return Some((object, address));
-            }
-            object = self.super_of(object);
-            if object == NO_SUPER {
-                return None;
-            }
+    pub fn find_hinted(&self, object: Address, key: Value, hint: &Cell<u16>) -> Option<(Address, usize)> {
+        match self.at_hint(object, key, hint) {
+            Some(address) => Some((object, address)),
+            None => self
+                .search_and_hint(object, key, hint)
+                .map(|(owner, address)| (owner, address.get() as usize)),
         }
     }
 
+    #[inline(always)]
+    fn at_hint(&self, object: Address, key: Value, hint: &Cell<u16>) -> Option<usize> {
+        let (place, (keys, used)) = (usize::from(hint.get()), self.keys_of(object));
+        (place < used && self.load(keys + KEYS_HEADER + place) == key).then(|| self.values_of(object) + place)
+    }
+
+    /// The result is shaped to come back in registers.
     #[inline(never)]
+    fn search_and_hint(
+        &self,
+        mut object: Address,
+        key: Value,
+        hint: &Cell<u16>,
+    ) -> Option<(Address, NonZeroU32)> {
+        while object != NO_SUPER {
+            if self.may_hold(self.keys_of(object).0, key)
+                && let Some(address) =
+                    self.at_hint(object, key, hint).or_else(|| self.find_and_hint(object, key, hint))
+            {
+                return Some((object, NonZeroU32::new(address as u32)?));
+            }
+            object = self.super_of(object);
+        }
+        None
+    }
+
+    #[cold]
     fn find_and_hint(&self, object: Address, key: Value, hint: &Cell<u16>) -> Option<usize> {
         let place = self.place_of(object, key)?;
         hint.set(place as u16);

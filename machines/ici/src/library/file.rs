@@ -208,7 +208,11 @@ impl Vm {
                 self.heap.file_mut(file).window = Rc::default();
             }
             Backing::Object(object) if can_write => {
-                if object.is(Kind::Memory) && position + bytes.len() > self.heap.size_of(object) {
+                let room = self.heap.size_of(object).saturating_sub(position);
+                if object.is(Kind::Memory) && bytes.len() > room {
+                    if room > 0 {
+                        self.write(file, &bytes[..room], host)?;
+                    }
                     fail!("write failed");
                 }
                 self.heap.write_bytes(object, position, bytes)?;

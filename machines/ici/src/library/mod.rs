@@ -164,6 +164,7 @@ pub fn core_scope(heap: &mut Heap, arguments: &[&str], host: &mut dyn Host) -> R
     let mut variables = vec![
         ("argv", string_array(heap, arguments)?),
         ("argc", Value::count(arguments.len())),
+        ("pi", Value::float(std::f64::consts::PI)),
         ("path", string_array(heap, chosen.chain(DEFAULT_PATH.map(str::as_bytes)))?),
     ];
     for (name, stream) in [("stdin", None), ("stdout", Some(Stream::Output)), ("stderr", Some(Stream::Error))]
@@ -182,6 +183,6 @@ pub fn core_scope(heap: &mut Heap, arguments: &[&str], host: &mut dyn Host) -> R
 
 /// How many names the outermost scope starts with.
 pub fn core_names() -> usize {
-    const VARIABLES: usize = 6;
+    const VARIABLES: usize = 7;
     VARIABLES + BUILT_INS.len()
 }

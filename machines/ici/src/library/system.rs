@@ -116,6 +116,7 @@ pub fn waitfor(vm: &mut Vm, arguments: Arguments<'_>, host: &mut dyn Host) -> Re
         |index| arguments.int(index).map(f64::from).or_else(|_| Ok(arguments.number(index)? * MILLISECONDS));
     let timeouts: Vec<f64> = (0..arguments.values.len()).map(timeout).collect::<Result<_>>()?;
     let milliseconds = timeouts.into_iter().reduce(f64::min).unwrap_or(0.0) as u64;
+    vm.end_run_soon();
     vm.request(Request::Sleep { milliseconds }, "wait", "for a timeout", host).map(|_| Value::int(0))
 }
 

@@ -124,7 +124,10 @@ impl Vm {
     pub fn console_line(&mut self, host: &mut dyn Host) -> Result<Vec<u8>> {
         self.flush_writes(host)?;
         match host.read_console() {
-            ConsoleInput::Line(line) => Ok(line),
+            ConsoleInput::Line(line) => {
+                self.end_run_soon();
+                Ok(line)
+            }
             ConsoleInput::End => Ok(Vec::new()),
             ConsoleInput::NotYet => Err(Error::AwaitsInput),
         }
@@ -141,6 +144,7 @@ impl Vm {
             self.state.world.environment.iter().map(|(name, value)| [name.as_bytes(), b"=", value].concat());
         let exports = settings.flat_map(|setting| [b"export ", &*quoted_for_shell(&setting), b"; "].concat());
         let line: Vec<u8> = exports.chain(command.iter().copied()).collect();
+        self.end_run_soon();
         let folder = self.state.world.folder.clone().map(FilePath::anywhere);
         let request = Request::Shell { command: &line, folder: folder.as_ref(), input };
         match self.request(request, "run", &String::from_utf8_lossy(command), host)? {

@@ -11,7 +11,7 @@ const POINTER_LIMIT: usize = 1000;
 
 impl Heap {
     /// The value of a key in a struct or one of its supers.
-    #[inline]
+    #[inline(never)]
     pub fn look_up(&self, object: Address, key: Value) -> Option<Value> {
         self.find(object, key).map(|(_, address)| self.load(address))
     }

@@ -46,6 +46,7 @@ impl Registers<'_> {
 }
 
 /// The place in a frame, and how many more ticks may start.
+#[derive(Clone, Copy)]
 struct Cursor {
     pc: usize,
     fuel: i64,
@@ -67,7 +68,7 @@ impl Vm {
 
         let leave = loop {
             let Some(window) = stack[frame.base as usize..].first_chunk_mut() else { break Leave::Unusual };
-            match run_frame(heap, code, Registers(window), frame, &mut cursor) {
+            match run_frame(heap, code, Registers(window), &frame, &mut cursor) {
                 Exit::Leave(leave) => break leave,
                 Exit::Call { function, subject, base, count } => {
                     let (base, count) = (frame.base as usize + usize::from(base), usize::from(count));
@@ -112,15 +113,13 @@ impl Vm {
 }
 
 #[inline(always)]
-fn arithmetic(heap: &mut Heap, operator: Operator, left: Value, right: Value) -> Option<Value> {
+fn arithmetic(operator: Operator, left: Value, right: Value) -> Option<Value> {
     if Value(left.0 | right.0).is(Kind::Int) {
         int_arithmetic(operator, left.payload() as i32, right.payload() as i32)
     } else if let (Some(left), Some(right)) = (left.as_float(), right.as_float()) {
         float_arithmetic(operator, left, right)
-    } else if let (Some(left), Some(right)) = (left.as_number(), right.as_number()) {
-        float_arithmetic(operator, left, right)
     } else {
-        heap.try_operation(operator, left, right).ok().flatten()
+        float_arithmetic(operator, left.as_number()?, right.as_number()?)
     }
 }
 
@@ -131,6 +130,7 @@ fn compare(heap: &mut Heap, test: Test, left: Value, right: Value) -> Option<boo
     } else if let (Some(left), Some(right)) = (left.as_number(), right.as_number()) {
         left.partial_cmp(&right).map(|order| test.passes(order))
     } else {
+        std::hint::cold_path();
         let result = heap.try_operation(test.operator(), left, right).ok()??;
         Some(result.is_true() == test.truth())
     }
@@ -176,15 +176,24 @@ fn set_index(heap: &mut Heap, object: Value, key: Value, value: Value, is_local:
 }
 
 /// Runs one frame's instructions. It leaves the cursor at the one that stopped it.
-#[inline(always)]
+///
+/// Inlined, it would have too many values alive for the processor's registers.
+#[inline(never)]
 fn run_frame(
     heap: &mut Heap,
     code: &Code,
     mut registers: Registers<'_>,
-    frame: Frame,
+    frame: &Frame,
     cursor: &mut Cursor,
 ) -> Exit {
-    let instructions = &code.instructions[..];
+    let (instructions, Cursor { mut pc, mut fuel }) = (&code.instructions[..], *cursor);
+
+    macro_rules! leave {
+        ($exit:expr) => {{
+            *cursor = Cursor { pc, fuel };
+            return $exit;
+        }};
+    }
 
     /// Unwraps the result of the usual case.
     macro_rules! usual {
@@ -193,7 +202,7 @@ fn run_frame(
                 Some(value) => value,
                 None => {
                     std::hint::cold_path();
-                    return UNUSUAL;
+                    leave!(UNUSUAL);
                 }
             }
         };
@@ -203,34 +212,39 @@ fn run_frame(
         () => {
             if heap.needs_attention {
                 std::hint::cold_path();
-                cursor.pc += 1;
-                return Exit::Leave(Leave::Between);
+                pc += 1;
+                leave!(Exit::Leave(Leave::Between));
             }
         };
     }
     macro_rules! operate {
         ($operator:expr, $operands:expr, $right:ident => $value:expr) => {{
             let Operands { to, left, right: $right } = $operands;
-            let result = usual!(arithmetic(heap, $operator, registers.get(left), $value));
-            registers.set(to, result);
-            heed!();
+            let (left, right) = (registers.get(left), $value);
+            if let Some(result) = arithmetic($operator, left, right) {
+                registers.set(to, result);
+            } else {
+                std::hint::cold_path();
+                registers.set(to, usual!(heap.try_operation($operator, left, right).ok().flatten()));
+                heed!();
+            }
         }};
     }
     macro_rules! jump_if {
         ($condition:expr, $target:expr) => {
             if $condition {
-                cursor.pc = $target as usize;
+                pc = $target as usize;
                 continue;
             }
             // Keeps this a branch, which the processor can predict, rather than a conditional move.
-            std::hint::cold_path();
+            std::hint::black_box(());
         };
     }
     macro_rules! call {
         ($callee:expr, $subject:expr, $base:expr, $count:expr) => {{
             let (callee, subject): (Value, Option<Address>) = ($callee, $subject);
             if callee.is(Kind::Function) {
-                return Exit::Call { function: callee.payload(), subject, base: $base, count: $count };
+                leave!(Exit::Call { function: callee.payload(), subject, base: $base, count: $count });
             }
             let values = &registers.0[usize::from($base)..][..usize::from($count)];
             let result = usual!(call_pure(heap, callee, Arguments { values, subject }));
@@ -240,12 +254,12 @@ fn run_frame(
     }
 
     loop {
-        let Instruction { op, cost, hint } = &instructions[cursor.pc];
-        cursor.fuel -= i64::from(cost.get());
-        if cursor.fuel < 0 {
+        let Instruction { op, cost, hint } = &instructions[pc];
+        fuel -= i64::from(cost.get());
+        if fuel < 0 {
             std::hint::cold_path();
-            cursor.fuel += i64::from(cost.get());
-            return Exit::Leave(Leave::Between);
+            fuel += i64::from(cost.get());
+            leave!(Exit::Leave(Leave::Between));
         }
         match *op {
             Op::Nothing => {}
@@ -268,7 +282,7 @@ fn run_frame(
             }
 
             Op::Jump { target } => {
-                cursor.pc = target as usize;
+                pc = target as usize;
                 continue;
             }
             Op::JumpIf { truth, value, target } => {
@@ -303,12 +317,12 @@ fn run_frame(
                     registers
                         .set(value, if !has_key && aggregate.is(Kind::Set) { its_key } else { its_value });
                     registers.set(key, its_key);
-                    cursor.pc = target as usize;
+                    pc = target as usize;
                     continue;
                 }
             }
             Op::Switch { value, cases, target } => {
-                cursor.pc = heap.get_own(cases, registers.get(value)).map_or(target, Value::payload) as usize;
+                pc = heap.get_own(cases, registers.get(value)).map_or(target, Value::payload) as usize;
                 continue;
             }
 
@@ -324,7 +338,7 @@ fn run_frame(
             Op::SetAuto { is_local, from, auto, name } => {
                 let is_outer = !is_local && registers.get(auto) == Value::ABSENT;
                 match is_outer.then(|| heap.find_hinted(frame.scope, Value::string(name), hint)).flatten() {
-                    Some((owner, _)) if heap.is_frozen(owner) => return UNUSUAL,
+                    Some((owner, _)) if heap.is_frozen(owner) => leave!(UNUSUAL),
                     Some((_, address)) => heap.store(address, registers.get(from)),
                     None => registers.set(auto, registers.get(from)),
                 }
@@ -343,6 +357,7 @@ fn run_frame(
             }
             Op::GetIndex { to, object, key } => {
                 registers.set(to, usual!(get_index(heap, registers.get(object), registers.get(key))));
+                heed!();
             }
             Op::SetIndex { is_local, from, object, key } => {
                 usual!(set_index(
@@ -362,17 +377,17 @@ fn run_frame(
             Op::CallMethod { from_super, base, count, subject, key } => {
                 let subject = usual!(structure(registers.get(subject)));
                 let start = if from_super {
-                    usual!(frame.is_method.then(|| heap.super_of(code.statics)))
+                    usual!((frame.is_method && code.class.is_none()).then(|| heap.super_of(code.statics)))
                 } else {
                     subject
                 };
                 usual!((start != NO_SUPER).then_some(()));
                 call!(usual!(named(heap, start, key, hint)), Some(subject), base, count);
             }
-            Op::Return { from } => return Exit::Return(registers.get(from)),
-            _ => return UNUSUAL,
+            Op::Return { from } => leave!(Exit::Return(registers.get(from))),
+            _ => leave!(UNUSUAL),
         }
-        cursor.pc += 1;
+        pc += 1;
     }
 }
 

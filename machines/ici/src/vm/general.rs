@@ -8,7 +8,7 @@ use crate::code::{Op, Operands, Register, Role, Target, Task, Test};
 use crate::error::{Error, Result, fail};
 use crate::heap::NO_SUPER;
 use crate::source::readable;
-use crate::value::{Address, Kind, Value};
+use crate::value::{Kind, Value};
 
 /// What is left to do once an instruction has had its effect.
 enum Then {
@@ -265,10 +265,12 @@ impl Vm {
         if !from_super {
             return self.heap.fetch(subject, key);
         }
-        let class: Address = match self.visible("class") {
-            _ if self.top().is_method => self.code_of(self.top()).statics,
+        let (frame, code) = (self.top(), self.code_of(self.top()));
+        let class = match self.visible("class") {
+            _ if frame.is_method && !frame.is_exposed && code.class.is_none() => code.statics,
             Some(class) if class.is(Kind::Struct) => class.payload(),
-            _ => fail!("\"class\" undefined"),
+            Some(other) => fail!("\"class\" evaluated to {} in :^ operation", self.heap.describe(other)),
+            None => fail!("\"class\" undefined"),
         };
         match self.heap.super_of(class) {
             NO_SUPER => fail!("class has no super class in :^ operation"),

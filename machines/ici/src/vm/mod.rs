@@ -199,6 +199,18 @@ impl Vm {
         self.run_general(host)
     }
 
+    /// Makes the run return when this tick ends, so that the debugger can bring its screen up to date.
+    pub fn end_run_soon(&mut self) {
+        self.heap.needs_attention = true;
+    }
+
+    /// For a change that may move a watched variable without writing it.
+    fn recheck_watches(&mut self) {
+        if self.marks.has_watches() {
+            self.end_run_soon();
+        }
+    }
+
     fn attend(&mut self) -> Result<()> {
         (self.heap.needs_attention, self.has_attended) = (false, true);
         if self.heap.is_collection_due() { self.collect() } else { Ok(()) }

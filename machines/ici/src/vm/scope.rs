@@ -83,7 +83,7 @@ impl Vm {
             }
         }
         self.frames[index] = Frame { scope: autos, is_exposed: true, ..frame };
-        self.heap.needs_attention |= self.marks.has_watches();
+        self.recheck_watches();
         Ok(autos)
     }
 

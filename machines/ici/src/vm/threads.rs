@@ -180,6 +180,7 @@ impl Vm {
 
     fn pass_time(&mut self, microseconds: u64, host: &mut dyn Host) -> Result<()> {
         self.flush_writes(host)?;
+        self.end_run_soon();
         // A host that will not sleep only makes the program run sooner.
         host.ask(Request::Sleep { milliseconds: microseconds / MICROSECONDS_IN_MILLISECOND }).ok();
         self.state.slept = self.state.slept.saturating_add(microseconds);
@@ -231,6 +232,6 @@ impl Vm {
         self.replace_stack(&thread.registers);
         (self.frames, self.state.parsings, self.state.tasks) = (thread.frames, thread.parsings, thread.tasks);
         (self.state.thread, self.state.turn_ends) = (thread.identity, self.state.ticks + TURN);
-        self.heap.needs_attention |= self.marks.has_watches();
+        self.recheck_watches();
     }
 }

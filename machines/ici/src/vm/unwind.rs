@@ -82,14 +82,14 @@ impl Vm {
         })
     }
 
-    fn failing_frame(&self) -> Option<Frame> {
+    pub(super) fn innermost_shown(&self) -> Option<Frame> {
         self.frames.iter().rev().copied().find(|&frame| !self.code_of(frame).is_task())
     }
 
     pub fn fault(&self, raised: &Raised) -> Fault {
         let message: String =
             readable(raised.message.trim_ascii_end()).chars().take(REPORTED_LENGTH).collect();
-        let Some(frame) = self.failing_frame() else { return Diagnostic::error(message).into() };
+        let Some(frame) = self.innermost_shown() else { return Diagnostic::error(message).into() };
         let code = self.code_of(frame);
         code.source.diagnostic(&message, code.sites[frame.pc as usize].span).into()
     }
@@ -97,7 +97,7 @@ impl Vm {
     /// The text that the program sees. Leaving a nested run of the engine puts the place before it.
     fn caught_text(&self, raised: &Raised, catcher: usize) -> Vec<u8> {
         let is_nested = self.frames[catcher..].iter().any(|&frame| self.code_of(frame).is_task());
-        let prefix = self.failing_frame().filter(|_| is_nested).map(|frame| {
+        let prefix = self.innermost_shown().filter(|_| is_nested).map(|frame| {
             let code = self.code_of(frame);
             code.source.prefix(code.sites[frame.pc as usize].span.start)
         });
@@ -116,7 +116,12 @@ impl Vm {
                 self.stack[place] = error;
             }
             Catcher::Thread => {
-                let error = self.heap.string(self.caught_text(&raised, index))?;
+                let text = self.caught_text(&raised, index);
+                host.write(
+                    Stream::Error,
+                    &[b"Warning, uncaught error in sub-thread: ", &*text, b"\n"].concat(),
+                );
+                let error = self.heap.string(text)?;
                 self.end_thread("failed", error, host)?;
             }
             Catcher::Prompt => {

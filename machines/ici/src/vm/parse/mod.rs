@@ -106,6 +106,15 @@ impl Parsing {
 impl Vm {
     /// Lets the debugger show a source, unless it already has the same one.
     pub fn list_source(&mut self, mut source: Source) -> Rc<Source> {
+        // A string of one line is best seen where it is parsed.
+        if let (Origin::String, 1, Some(frame)) =
+            (source.origin, source.file.line_count(), self.innermost_shown())
+        {
+            let code = self.code_of(frame);
+            let (caller, line) = code.source.shown(code.sites[frame.pc as usize].line);
+            source.stand_in = Some((Rc::clone(caller), line));
+            return Rc::new(source);
+        }
         let sources = &mut self.state.sources;
         source.index = sources.iter().rposition(|listed| *listed == source.file);
         if source.index.is_none() && (sources.len() < LISTED_SOURCES || source.origin == Origin::File) {

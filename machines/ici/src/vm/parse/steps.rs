@@ -29,7 +29,7 @@ impl Vm {
                 let statics = statics.map_err(|error| Failure(error, step.span))?;
                 let code = self.compile(|compiler| compiler.function(function, statics, step.span))?;
                 self.marks.apply(&code);
-                self.heap.needs_attention |= self.marks.has_watches();
+                self.recheck_watches();
                 let function = self.heap.add_code(code);
                 self.parsing().values.push(function);
                 Ok(())

@@ -1,0 +1,162 @@
+//! Tests that look at the machine directly: ticks, checkpoints, the collector and the fast path.
+
+use corewalk_core::testing::{MemoryHost, run_until};
+use corewalk_core::{Ending, Launch, Machine, Meter, Options, ProgramFile, Tick};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::debug::Interpreter;
+use crate::vm::Vm;
+
+fn start(source: &str, max_memory: Option<u64>) -> Vm {
+    let options = Options { max_memory, ..Options::default() };
+    let launch = Launch { files: vec![ProgramFile::new("test.ici", source)], options, ..Launch::default() };
+    Vm::start(&launch, &mut MemoryHost::default()).unwrap()
+}
+
+fn machine(source: &str) -> Interpreter {
+    Interpreter::new(start(source, None))
+}
+
+/// The output, the ending and the last tick.
+fn finish(machine: &mut Interpreter) -> (String, Option<Ending>, Tick) {
+    let mut host = MemoryHost::default();
+    let ending = run_until(machine, Tick::MAX, &mut host);
+    (host.output_text(), ending, machine.tick())
+}
+
+/// Recorded sessions depend on these.
+#[test]
+fn ticks_follow_the_source() {
+    let cases = [
+        ("x = 1; ; { y = 2; }", 2),
+        ("static f() { auto a = 1; } static b = 2, c;", 1),
+        ("x = [array 1, -2, 1 + 2];", 2),
+        ("if (0) ; else if (0) ; else x = 1;", 3),
+        ("for (i = 0; i < 3; ++i) x = i;", 7),
+        ("i = 2; while (i--) ;", 4),
+        ("do x = 1; while (0);", 3),
+        ("forall (c in \"ab\") continue;", 5),
+        ("switch (2) { case 1: x = 1; case 2: break; }", 2),
+        ("try x = 1 / 0; onerror y = 1;", 3),
+        ("static f() { } static g() { return f(); } g();", 3),
+        ("sort(array(2, 1)); parse(\"x = 1;\");", 3),
+    ];
+    for (source, ticks) in cases {
+        assert_eq!(finish(&mut machine(source)), (String::new(), Some(Ending::Exit(0)), ticks), "{source}");
+    }
+}
+
+#[test]
+fn structs_keep_the_order_of_insertion() {
+    let source = "s = struct(); for (i = 12; i; --i) s[i] = 0; del(s, 11); s[11] = 0; s[12] = 1;
+        forall (v, k in s) printf(\"%d \", k);";
+    assert_eq!(finish(&mut machine(source)).0, "12 10 9 8 7 6 5 4 3 2 1 11 ");
+}
+
+#[test]
+fn ten_million_cyclic_objects_fit_in_four_megabytes() {
+    let source = "static churn(n) { auto a; while (n--) { a = array(0); a[0] = struct(\"back\", a); } }
+        churn(5000000); printf(\"done\");";
+    assert_eq!(finish(&mut Interpreter::new(start(source, Some(4 << 20)))).0, "done");
+}
+
+#[test]
+fn the_collector_keeps_every_kind_of_live_object() {
+    let source = r#"
+        static kept = array();
+        for (i = 0; i < 3000; ++i)
+        {
+            f = parse(sprintf("static f() { return \"n%d\"; }", i)).f;
+            item = struct(@struct("k", i), "f", f, "p", &array(i)[0], "b", strbuf(f()), "s", set(@array(i)),
+                "file", sopen(f() + "!"), "re", regexp(f() + "$"), "m", alloc(300));
+            if (i % 100 == 0)
+                rpush(kept, item);
+        }
+        forall (item in kept)
+            good += item.b ~ item.re && item.f() + "!" == getline(item.file) && item.s[@array(*item.p)]
+                && eq(super(item), @struct("k", *item.p));
+        printf("%d", good);"#;
+    let source = format!("static good = 0; {source}");
+    assert_eq!(finish(&mut Interpreter::new(start(&source, Some(2 << 20)))).0, "30");
+}
+
+#[test]
+fn a_checkpoint_costs_what_changed() {
+    let (mut machine, meter) = (machine("a = build(1000000); a[500000] = 1; a = 0;"), Meter::default());
+    let mut host = MemoryHost::default();
+    run_until(&mut machine, 1, &mut host);
+    let first = machine.checkpoint(&meter);
+    let whole = meter.bytes();
+    run_until(&mut machine, 2, &mut host);
+    let second = machine.checkpoint(&meter);
+    assert!(whole > 8_000_000 && meter.bytes() - whole < 100_000, "{whole} then {}", meter.bytes());
+    for (checkpoint, element) in [(&first, "NULL"), (&second, "1")] {
+        machine.restore(checkpoint);
+        assert_eq!(
+            machine.evaluate(&mut corewalk_core::Expression::new("a[500000]"), 0).unwrap().text,
+            element
+        );
+    }
+}
+
+#[test]
+fn the_tree_shows_supers_and_cycles() {
+    let mut machine = machine("ring = struct([struct size = 1]); ring.next = ring; x = 1;");
+    run_until(&mut machine, 2, &mut MemoryHost::default());
+    let rows = |path: &[usize]| -> Vec<String> {
+        machine
+            .children(path, 0..10)
+            .iter()
+            .map(|node| format!("{} {}", node.label, node.child_count))
+            .collect()
+    };
+    assert_eq!(rows(&[])[..2], ["autos 1", "statics 0"]);
+    assert_eq!(rows(&[0, 0]), ["next 0", "<super> 1"]);
+    assert_eq!(machine.children(&[0, 0], 0..1)[0].text, "<cycle back to ring>");
+}
+
+fn expression() -> impl Strategy<Value = String> {
+    let leaf = r#"a|b|c|g|t|s\.x|s\.y|v\[[0-2ab]\]|[0-3]|2147483647|1\.5|NULL|"s""#;
+    let variable = r"a|b|c|g|t|s\.x|v\[[0-3]\]";
+    let operator = r"[-+*/%<>&^|,]|<=|>=|==|!=|<<|>>|&&|\|\|";
+    leaf.prop_recursive(3, 12, 3, move |inner| {
+        prop_oneof![
+            (inner.clone(), operator, inner.clone())
+                .prop_map(|(left, op, right)| format!("({left} {op} {right})")),
+            (variable, "[-+*:]?=", inner.clone())
+                .prop_map(|(left, op, right)| format!("({left} {op} {right})")),
+            (variable, r"\+\+|--").prop_map(|(variable, op)| format!("({variable}{op})")),
+            (r"[-!~]|same|nels|s:echo", inner.clone()).prop_map(|(op, operand)| format!("{op}({operand})")),
+            [inner.clone(), inner.clone(), inner]
+                .prop_map(|[test, yes, no]| format!("(({test}) ? ({yes}) : ({no}))")),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    /// Registers on the fast path, registers on the general path, and an exposed scope all agree.
+    #[test]
+    fn every_path_gives_the_same_run(test in expression(), value in expression()) {
+        let source = |first: &str| format!(r#"
+            static g = 2, s = [class x = 1, y = 0.5, echo(x) {{ return x; }}], v = array(1, 2);
+            static same(x) {{ return x; }}
+            static f(a, b) {{
+                auto c = 3, i;
+                {first}; t = 1;
+                for (i = 0; i < 3; ++i) {{
+                    try if ({test}) a = {value}; else c = {value}; onerror printf("%s\n", error);
+                    printf("%a %a %a %a %a %a %a\n", a, b, c, g, t, s.x, v[1]);
+                }}
+            }}
+            f(1, 0);"#);
+        let fast = finish(&mut machine(&source("0")));
+        prop_assert_eq!(&fast.1, &Some(Ending::Exit(0)));
+        let mut general = start(&source("0"), None);
+        general.uses_fast_path = false;
+        prop_assert_eq!(&fast, &finish(&mut Interpreter::new(general)));
+        prop_assert_eq!(&fast, &finish(&mut machine(&source("scope()"))));
+    }
+}

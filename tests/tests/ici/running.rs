@@ -1,0 +1,69 @@
+//! The command line, the prompt, the sandbox and the limits.
+
+use corewalk_tests::Sandbox;
+
+use crate::{MAIN, output, run_with};
+
+#[test]
+fn a_script_gets_its_arguments_and_sets_the_status() {
+    let sandbox = Sandbox::with("script", "#!/usr/bin/env ici\nput(implode(argv)); exit(argc);");
+    let done = sandbox.run(&["run", "script", "--", "a", "b"], "");
+    assert_eq!((done.status, &*done.stdout), (Some(3), "scriptab"));
+}
+
+#[test]
+fn source_bytes_reach_strings_unchanged() {
+    let done = run_with(b"put(\"\xE9\xFF\");\nx = \"\xE9\" + 1;", &[]);
+    assert_eq!(done.stdout_bytes, b"\xE9\xFF");
+    assert!(done.stderr.contains("main.ici:2:5"), "{}", done.stderr);
+}
+
+#[test]
+fn the_sandbox_refuses_with_errors_that_can_be_caught() {
+    let calls =
+        ["fopen(\"made\", \"w\")", "getenv(\"HOME\")", "system(\"true\")", "popen(\"cat\", \"w\")", "dir()"];
+    let source = calls.map(|call| format!("try {call}; onerror printf(\"%s\\n\", error);")).concat();
+    let done = run_with(source, &["--sandbox"]);
+    assert_eq!(done.stdout.matches("not allowed under --sandbox").count(), calls.len(), "{}", done.stdout);
+}
+
+#[test]
+fn recursion_may_be_deep_but_not_endless() {
+    let source = "static f(n) { return n ? f(n - 1) + 1 : 0; } printf(\"%d \", f(100000)); try f(-1); onerror put(error);";
+    assert!(output(source).starts_with("100000 excessive recursion"));
+}
+
+#[test]
+fn what_cannot_be_done_is_refused_with_its_cause() {
+    let cases = [
+        ("a = array(); a[2000000000] = 1;", "out of memory"),
+        ("s = \"x\"; try for (;;) s += s; onerror ;", "out of memory"),
+        ("sprintf(\"%2000000000d\", 1);", "out of memory"),
+        ("for (a = NULL;; a = array(a)) ;", "out of memory"),
+        ("static f() { parse(\"f();\"); } f();", "excessive recursive invocations"),
+        ("p = &p; p();", "more than 100 pointers"),
+        ("x = \"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa\" ~ #(a+)+b#;", "backtracked"),
+        ("waitfor (0; 1) ;", "deadlock"),
+        ("sys.getpid();", "native-code modules"),
+        ("mem(4096, 1);", "raw memory address"),
+    ];
+    for (source, cause) in cases {
+        let done = run_with(source, &["--max-memory", "8M"]);
+        assert!(done.status == Some(1) && done.stderr.contains(cause), "{source}: {}", done.stderr);
+        assert!(done.stderr.contains(MAIN) || done.stderr.contains("<string>"), "{source}: {}", done.stderr);
+    }
+}
+
+#[test]
+fn sleeping_threads_wake_in_order_of_time() {
+    let source = "static nap(s, text) { sleep(s); put(text); } thread(nap, 0.02, \"b\"); thread(nap, 0.01, \"a\"); nap(0.03, \"c\");";
+    assert_eq!(output(source), "abc");
+}
+
+#[test]
+fn the_prompt_shows_values_and_survives_errors() {
+    let typed = "x = 3;\nstatic half(n)\n{\n  return n / 0;\n}\nhalf(x)\n1 +* ;\narray(x, \"a\")\n";
+    let done = Sandbox::new().run(&["repl", "ici"], typed);
+    assert_eq!((done.status, &*done.stdout), (Some(0), "[array 3, \"a\"]\n"));
+    assert!(done.stderr.contains("division by 0") && done.stderr.contains("badly formed"), "{}", done.stderr);
+}
