@@ -1,6 +1,6 @@
 //! The command line, the prompt, the sandbox and the limits.
 
-use corewalk_tests::Sandbox;
+use corewalk_tests::{Sandbox, Terminal};
 
 use crate::{MAIN, output, run_with};
 
@@ -52,6 +52,22 @@ fn what_cannot_be_done_is_refused_with_its_cause() {
         assert!(done.status == Some(1) && done.stderr.contains(cause), "{source}: {}", done.stderr);
         assert!(done.stderr.contains(MAIN) || done.stderr.contains("<string>"), "{source}: {}", done.stderr);
     }
+}
+
+#[test]
+fn a_long_line_that_does_not_match_is_within_the_limit_on_backtracking() {
+    assert_eq!(output("put(string(sprintf(\"%100000d\", 1) ~ #(.*)end#));"), "0");
+}
+
+#[test]
+fn ctrl_c_returns_to_the_prompt() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(&sandbox, &["repl", "ici"]);
+    terminal.wait_for("ici> ").send("x = 6; put(\"spin\" \"ning\\n\"); for (;;) ;\r").wait_for("spinning");
+    terminal
+        .send("\x03")
+        .wait_until("a second prompt", |screen| screen.contents().matches("ici>").count() == 2);
+    terminal.send("x * 7\r").wait_for("42");
 }
 
 #[test]

@@ -59,6 +59,9 @@ pub struct Program {
     /// The bytes that a match can start with, unless it may be empty.
     pub first_bytes: Option<ByteSet>,
     pub is_anchored: bool,
+    /// The bytes of an endless repeat that the pattern starts with. If no match starts at the first of
+    /// a run of them, none starts further on in it.
+    pub leading_run: Option<ByteSet>,
 }
 
 impl Program {
@@ -70,10 +73,16 @@ impl Program {
             slots: 2 * (pattern.groups + 1),
             first_bytes: (!may_be_empty).then_some(first_bytes),
             is_anchored: false,
+            leading_run: None,
         };
         program.add(&pattern.root)?;
         program.steps.push(Step::Match);
         program.is_anchored = matches!(program.steps[0], Step::Anchor(Anchor::Start | Anchor::FirstLine));
+        let has_references = program.steps.iter().any(|step| matches!(step, Step::Reference { .. }));
+        program.leading_run = match program.steps.iter().find(|step| !matches!(step, Step::Save(_))) {
+            Some(&Step::Run { set, most: usize::MAX, .. }) if !has_references => Some(set),
+            _ => None,
+        };
         Ok(program)
     }
 

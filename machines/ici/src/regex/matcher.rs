@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use corewalk_parsers::ici::pattern::{Anchor, is_word_byte};
+use corewalk_parsers::ici::pattern::{Anchor, ByteSet, is_word_byte};
 
 use super::compile::{Program, Step};
 use crate::error::{Result, fail};
@@ -89,7 +89,8 @@ impl Matcher {
                 (self.slots[0], self.slots[1], self.scanned) = (start, end, self.scanned + end);
                 return Ok(true);
             }
-            start += 1;
+            let run = |set: &ByteSet| text[start..].iter().take_while(|&&byte| set.contains(byte)).count();
+            start += program.leading_run.as_ref().map_or(0, run).max(1);
         }
         self.scanned += last;
         Ok(false)

@@ -24,7 +24,10 @@ const CACHE_LIMIT: usize = 256;
 
 /// Compiled patterns by the hash of their text and their options. No program can tell what is here.
 #[derive(Default)]
-pub struct Cache(FxHashMap<(u32, i32), (Box<[u8]>, Rc<Program>)>);
+pub struct Cache(FxHashMap<(u32, i32), Compiled>);
+
+/// A pattern's text and its program.
+type Compiled = (Box<[u8]>, Rc<Program>);
 
 impl Heap {
     pub fn new_regexp(&mut self, text: Value, options: i32) -> Result<Value> {

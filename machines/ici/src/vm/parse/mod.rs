@@ -90,8 +90,10 @@ impl Parsing {
         self.gaps.binary_search_by_key(&offset, |gap| gap.from).map_or(offset, |index| self.gaps[index].to)
     }
 
-    /// Takes note of any text that running code has consumed.
+    /// Takes note of any text that running code has consumed. The parser never goes back, which could
+    /// make one statement endless.
     fn take_back(&mut self, position: usize) {
+        let position = position.max(self.lent_at);
         if position != self.past_gap(self.lent_at) {
             let gap = Gap { from: self.lent_at, to: position };
             match self.gaps.binary_search_by_key(&gap.from, |gap| gap.from) {
