@@ -116,7 +116,12 @@ fn program(launch: &Launch, host: &mut dyn Host) -> Result<Program, LoadError> {
         return Ok(Program { is_for_bare_machine: true, ..Program::default() });
     };
     let Some(mut contents) = binaries(launch)? else {
-        let Assembly { image, warnings, .. } = assembly(launch)?;
+        let mut warnings = Vec::new();
+        let image = Image::pinned(host, || {
+            let assembly = assembly(launch)?;
+            warnings = assembly.warnings;
+            Ok(assembly.image)
+        })?;
         if image.start.is_none() {
             let error =
                 Diagnostic::error("the program has no instructions, and its END gives no start address");

@@ -67,11 +67,6 @@ impl Wide {
         Self { fraction: (fraction(a) * fraction(b)) << 1, exponent: exponent(a) + exponent(b) - EXCESS }
     }
 
-    #[inline(always)]
-    pub fn scaled(word: Word, by: i32) -> Self {
-        Self { fraction: fraction(word) << LOW_BITS, exponent: exponent(word) + by }
-    }
-
     pub fn integer(word: Word) -> Self {
         Self { fraction: signed(word), exponent: EXCESS + WIDE_BITS as i32 }
     }
@@ -159,6 +154,16 @@ fn quotient(is_negative: bool, magnitude: u64, exponent: i32) -> Flagged<Word> {
     }
     Wide { fraction: if is_negative { -(magnitude as i64) } else { magnitude as i64 } << LOW_BITS, exponent }
         .rounded()
+}
+
+/// FSC. The processor works on exponents in nine bits, so it takes a huge overflow for an underflow, and
+/// the other way round.
+#[inline(always)]
+pub fn scale(word: Word, by: i32) -> Flagged<Word> {
+    let exponent = exponent(word) + by;
+    let (result, flags) = Wide { fraction: fraction(word) << LOW_BITS, exponent }.truncated();
+    let is_mistaken = flags != 0 && !(-EXCESS..3 * EXCESS).contains(&exponent);
+    (result, flags ^ flags::when(is_mistaken, FLOATING_UNDERFLOW))
 }
 
 /// FDV and FDVR, unless there is no divide.

@@ -5,7 +5,7 @@ use corewalk_parsers::macro10::{self, Lexeme, Name};
 use super::input::Site;
 use super::symbols::{Operator, Value};
 use super::{Assembler, Outcome};
-use crate::arithmetic::{float, shift};
+use crate::arithmetic::{fixed, float, shift};
 use crate::text;
 use crate::word::{ONES, Word, from_signed, negate, signed};
 
@@ -19,14 +19,19 @@ fn binary_operator(lexeme: &Lexeme) -> Option<(Function, u8)> {
     Some(match lexeme {
         Lexeme::Mark('+') => (Word::wrapping_add, 1),
         Lexeme::Mark('-') => (Word::wrapping_sub, 1),
-        Lexeme::Mark('*') => (Word::wrapping_mul, 2),
-        Lexeme::Mark('/') => (|a, b| from_signed(signed(a).checked_div(signed(b)).unwrap_or(signed(a))), 2),
+        Lexeme::Mark('*') => (product, 2),
+        Lexeme::Mark('/') => (|a, b| from_signed(signed(a).checked_div(signed(b)).unwrap_or(0)), 2),
         Lexeme::Mark('&') => (|a, b| a & b, 3),
         Lexeme::Mark('!') => (|a, b| a | b, 3),
         Lexeme::Qualifier('!') => (|a, b| a ^ b, 3),
         Lexeme::Mark('_' | '←') => (|word, count| shifted(word, signed(count)), 4),
         _ => return None,
     })
+}
+
+/// One that overflows keeps its sign, as from IMUL.
+fn product(a: Word, b: Word) -> Word {
+    fixed::split(i128::from(signed(a)) * i128::from(signed(b)))[1]
 }
 
 fn shifted(word: Word, count: i64) -> Word {

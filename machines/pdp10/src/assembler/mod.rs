@@ -10,6 +10,7 @@ mod input;
 mod listing;
 mod macros;
 mod output;
+mod pool;
 mod program;
 mod statement;
 mod symbols;
@@ -138,7 +139,7 @@ impl<'a> Assembler<'a> {
     /// END or PRGEND
     fn end_program(&mut self, site: Site) {
         // A program that does not fit has been reported, and ends all the same.
-        let _: Outcome = self.place_literals(site).and_then(|()| self.place_variables());
+        let _: Outcome = self.place_variables().and_then(|()| self.place_literals(site));
         self.pass.counters.start_program();
         self.input.set_radix(8);
         if self.pass.module > MAX_PROGRAMS {

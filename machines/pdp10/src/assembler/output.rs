@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use corewalk_core::SymbolKind;
 use corewalk_parsers::macro10::Name;
-use rustc_hash::FxHashMap;
 
 use super::input::Site;
+use super::pool::Pool;
 use super::symbols::{Definition, Value};
 use super::{Assembler, Outcome};
 use crate::processor::WORDS;
-use crate::word::{Address, Word};
+use crate::text::sixbit;
+use crate::word::{Address, Word, signed};
 
 /// The most words that one pass may make. A program can store more than once at an address.
 const MAX_WORDS: usize = 4 * WORDS;
@@ -73,8 +74,7 @@ pub struct Output {
     captured_labels: Vec<(Name, Site, usize)>,
     /// The labels of the statement being assembled, and where they are.
     open_labels: (Vec<Name>, Option<Site>),
-    pool: Vec<Assembled>,
-    pooled: FxHashMap<Vec<Word>, usize>,
+    pool: Pool,
     pools_placed: usize,
     /// The variables that await VAR or END, with their sizes.
     variables: BTreeMap<Name, (Address, Site)>,
@@ -168,7 +168,7 @@ impl Assembler<'_> {
         !self.pass.output.captures.is_empty()
     }
 
-    /// The address of `[statements]`. Equal literals share their words, unless they have labels.
+    /// The address of `[statements]`.
     pub(super) fn literal(&mut self, site: Site) -> Outcome<Value> {
         let mut words = self.enclosed_lines(']', site)?;
         if words.is_empty() {
@@ -176,14 +176,7 @@ impl Assembler<'_> {
         }
         let output = &mut self.pass.output;
         let labels = std::mem::take(&mut output.captured_labels);
-        let mut offset = output.pool.len();
-        if labels.is_empty() && words.iter().all(|word| word.value.is_known) {
-            offset =
-                *output.pooled.entry(words.iter().map(|word| word.value.word).collect()).or_insert(offset);
-        }
-        if offset == output.pool.len() {
-            output.pool.extend(words);
-        }
+        let offset = output.pool.add(words, labels.is_empty());
         let start = self.pools.get(output.pools_placed).map_or(Value::UNKNOWN, |pool| pool.start);
         let address = |index: usize| start.map(|start| start + (offset + index) as Word);
         for (name, site, index) in labels {
@@ -196,8 +189,7 @@ impl Assembler<'_> {
     /// LIT. A pool keeps the length that it had on the first pass, when fewer literals were known to be equal.
     pub(super) fn place_literals(&mut self, site: Site) -> Outcome {
         let output = &mut self.pass.output;
-        let (words, index) = (std::mem::take(&mut output.pool), output.pools_placed);
-        output.pooled.clear();
+        let (words, index) = (std::mem::take(&mut output.pool).into_words(), output.pools_placed);
         output.pools_placed += 1;
         let earlier = self.pools.get(index).copied();
         let length = earlier.map_or(0, |pool| pool.length).max(words.len());
@@ -219,9 +211,11 @@ impl Assembler<'_> {
         self.pass.output.variables.entry(name).or_insert((words, site));
     }
 
-    /// VAR
+    /// VAR. They go in the order of DEC's symbol table, which compares names as signed SIXBIT words.
     pub(super) fn place_variables(&mut self) -> Outcome {
-        for (name, (words, site)) in std::mem::take(&mut self.pass.output.variables) {
+        let mut variables = Vec::from_iter(std::mem::take(&mut self.pass.output.variables));
+        variables.sort_by_key(|(name, _)| signed(sixbit(name.as_str())));
+        for (name, (words, site)) in variables {
             let pass = self.pass.number;
             if self.symbol(name).is_none_or(|old| old.definition == Definition::Variable && old.pass < pass) {
                 self.define(name, self.pass.counters.here(), Definition::Variable, site);

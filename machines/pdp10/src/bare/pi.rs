@@ -47,8 +47,9 @@ impl Pi {
         self.requested &= !bit(channel);
     }
 
+    /// Nothing is dismissed while the system is off.
     pub fn dismiss(&mut self) {
-        self.in_progress &= !most_urgent(self.in_progress).map_or(0, bit);
+        self.in_progress &= !most_urgent(self.in_progress).filter(|_| self.is_on).map_or(0, bit);
     }
 
     /// CONI

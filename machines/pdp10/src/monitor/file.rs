@@ -28,8 +28,8 @@ pub struct File {
 impl File {
     /// Host text that is read as text gets the CR LF that the guest expects.
     pub fn from_bytes(bytes: &[u8], is_read_as_text: bool) -> Self {
-        let is_host_text = !bytes.contains(&0) && str::from_utf8(bytes).is_ok();
-        let words = if is_read_as_text && is_host_text && !(bytes.contains(&b'\r') && bytes.is_ascii()) {
+        let is_host_text = str::from_utf8(bytes).is_ok() && !(bytes.is_ascii() && bytes.contains(&b'\r'));
+        let words = if is_read_as_text && is_host_text {
             let text = corewalk_parsers::decode(bytes)
                 .replace('\n', "\r\n")
                 .replace(|next: char| !next.is_ascii(), "?");

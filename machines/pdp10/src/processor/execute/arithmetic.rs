@@ -81,7 +81,7 @@ impl<B: Bus> Cycle<'_, B> {
                 self.write(e, low)?;
                 (ac, (high, 0))
             }
-            2 => (ac, Wide::scaled(self.ac(ac), shift::count(e)).truncated()),
+            2 => (ac, float::scale(self.ac(ac), shift::count(e))),
             3 => return self.increment_pointer(ac, e),
             _ => return self.load_or_deposit_byte(code, ac, e),
         };
