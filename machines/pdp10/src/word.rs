@@ -93,6 +93,16 @@ pub const fn instruction(opcode: u32, ac: usize, address: Address) -> Word {
     (opcode as Word) << 27 | (ac as Word) << 23 | address as Word
 }
 
+/// By size. A load is quicker than a shift by a variable count.
+static BYTE_MASKS: [Word; 64] = {
+    let (mut masks, mut size) = ([0; 64], 0);
+    while size < masks.len() {
+        masks[size] = (1 << size) - 1;
+        size += 1;
+    }
+    masks
+};
+
 /// A word that points at a byte: `size` bits, with `position` bits to their right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BytePointer(pub Word);
@@ -124,12 +134,12 @@ impl BytePointer {
 
     #[inline(always)]
     pub const fn load(self, word: Word) -> Word {
-        word >> self.position() & ((1 << self.size()) - 1)
+        word >> self.position() & BYTE_MASKS[self.size() as usize]
     }
 
     #[inline(always)]
     pub const fn deposit(self, word: Word, byte: Word) -> Word {
-        let field = ((1 << self.size()) - 1) << self.position() & ONES;
-        word & !field | byte << self.position() & field
+        let change = (word >> self.position() ^ byte) & BYTE_MASKS[self.size() as usize];
+        (word ^ change << self.position()) & ONES
     }
 }

@@ -16,25 +16,37 @@ const WIDE_BITS: u32 = FRACTION_BITS + LOW_BITS;
 /// An addend whose exponent is smaller by more than this counts as zero.
 const LONGEST_ALIGNMENT: i32 = 64;
 
+/// For each value of a word's top nine bits: its exponent, and what to add to it to get its fraction.
+/// Two loads are quicker than the shifts that undo a twos complement.
+static FIELDS: [(i32, i64); 512] = {
+    let mut fields = [(0, 0); 512];
+    let mut top = 0;
+    while top < 512 {
+        let (exponent, borrow) = if top < 256 { (top, 0) } else { (511 - top, 1) };
+        fields[top as usize] = (exponent, -((top + borrow) as i64) << FRACTION_BITS);
+        top += 1;
+    }
+    fields
+};
+
 #[inline(always)]
 pub fn exponent(word: Word) -> i32 {
-    let number = signed(word);
-    ((number ^ number >> 63) >> FRACTION_BITS) as i32
+    FIELDS[(word >> FRACTION_BITS) as usize % FIELDS.len()].0
 }
 
 #[inline(always)]
 pub fn fraction(word: Word) -> i64 {
-    signed(word) >> 63 << FRACTION_BITS | (word & FRACTION) as i64
+    word as i64 + FIELDS[(word >> FRACTION_BITS) as usize % FIELDS.len()].1
 }
 
 /// The flags for a result with this exponent. One that is out of range is stored modulo 256.
 #[inline(always)]
 pub fn range_flags(exponent: i32) -> Flags {
-    match exponent {
-        0..256 => 0,
-        ..0 => OVERFLOW | FLOATING_OVERFLOW | FLOATING_UNDERFLOW,
-        256.. => OVERFLOW | FLOATING_OVERFLOW,
+    if (0..256).contains(&exponent) {
+        return 0;
     }
+    std::hint::cold_path();
+    OVERFLOW | FLOATING_OVERFLOW | flags::when(exponent < 0, FLOATING_UNDERFLOW)
 }
 
 #[inline(always)]
@@ -53,11 +65,18 @@ pub struct Wide {
 impl Wide {
     #[inline(always)]
     pub fn sum(a: Word, b: Word) -> Self {
-        let (larger, smaller) = if exponent(a) >= exponent(b) { (a, b) } else { (b, a) };
+        if exponent(a) >= exponent(b) { Self::ordered_sum(a, b) } else { Self::ordered_sum(b, a) }
+    }
+
+    #[inline(always)]
+    fn ordered_sum(larger: Word, smaller: Word) -> Self {
         let distance = exponent(larger) - exponent(smaller);
         let aligned = match distance {
-            ..=LONGEST_ALIGNMENT => fraction(smaller) << LOW_BITS >> distance.min(63),
-            _ => 0,
+            ..LONGEST_ALIGNMENT => fraction(smaller) << LOW_BITS >> distance,
+            _ => {
+                std::hint::cold_path();
+                if distance == LONGEST_ALIGNMENT { fraction(smaller) >> 63 } else { 0 }
+            }
         };
         Self { fraction: (fraction(larger) << LOW_BITS) + aligned, exponent: exponent(larger) }
     }
@@ -76,13 +95,17 @@ impl Wide {
     pub fn rounded(self) -> Flagged<Word> {
         let magnitude = self.fraction.unsigned_abs();
         if magnitude == 0 {
+            std::hint::cold_path();
             return (0, 0);
         }
         let zeros = magnitude.leading_zeros();
         let fraction = ((magnitude << zeros >> (63 - FRACTION_BITS)) + 1) >> 1;
-        let carry = fraction >> FRACTION_BITS;
-        let exponent = self.exponent + (64 - WIDE_BITS) as i32 - zeros as i32 + carry as i32;
-        with_sign(self.fraction < 0, fraction >> carry, exponent)
+        let exponent = self.exponent + (64 - WIDE_BITS) as i32 - zeros as i32;
+        if fraction > FRACTION {
+            std::hint::cold_path();
+            return with_sign(self.fraction < 0, fraction >> 1, exponent + 1);
+        }
+        with_sign(self.fraction < 0, fraction, exponent)
     }
 
     /// Drops the low bits of the twos complement, which is toward minus infinity.

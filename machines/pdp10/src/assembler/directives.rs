@@ -158,7 +158,10 @@ impl Assembler<'_> {
                 radix @ 2..=10 => drop(self.input.set_radix(radix as u32)),
                 _ => return Err(self.error(site, "the radix must be from 2 to 10")),
             },
-            Directive::Block => self.expression().and_then(|words| self.reserve(words.word, site))?,
+            Directive::Block => {
+ let words = self.expression()?;
+ self.reserve(if words.is_known { words.word } else { 0 }, site)?;
+},
             Directive::Comment => drop(self.delimited_text(site)?),
             Directive::Printx => {
                 let message = Diagnostic::warning(self.input.rest_of_line().trim());

@@ -198,9 +198,12 @@ impl Bare {
         match function {
             Function::Blki | Function::Datai => {
                 let word = self.data_in(device, processor);
-                processor.write(e, word)?;
+                self.unless_nonexistent(processor.write(e, word))?;
             }
-            Function::Blko | Function::Datao => self.data_out(device, processor.read(e)?, processor, host),
+            Function::Blko | Function::Datao => {
+                let word = self.unless_nonexistent(processor.read(e))?;
+                self.data_out(device, word, processor, host);
+            }
             Function::Cono => self.conditions_out(device, e, processor),
             Function::Coni => {
                 let conditions = self.conditions_in(device, processor, host)?;
@@ -212,6 +215,15 @@ impl Bare {
             }
         }
         Ok(skips)
+    }
+
+    /// A transfer goes on when its word is beyond the end of core, which then reads as zero.
+    fn unless_nonexistent<T: Default>(&mut self, reference: Result<T, Trap>) -> Result<T, Trap> {
+        if let Err(trap @ Trap::NonexistentMemory(_)) = reference {
+            self.apr.note(trap, false);
+            return Ok(T::default());
+        }
+        reference
     }
 
     fn data_in(&mut self, device: Word, processor: &Processor) -> Word {

@@ -61,10 +61,7 @@ pub fn read(bytes: &[u8]) -> Reading {
                 Err(cause) => drop(damage.get_or_insert(cause)),
             }
         }
-        // Only a file that fits by chance can be in a later packing, and it would have no damage to report.
-        if damage.is_some() && packing != Packing::Its {
-            break;
-        }
+        
     }
     damage.map(Err)
 }

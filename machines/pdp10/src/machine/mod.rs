@@ -20,8 +20,6 @@ use crate::{Service, System};
 
 /// The most ticks in one call of `run`: some milliseconds' worth.
 const SLICE_TICKS: Tick = 1 << 21;
-/// The most traps in one call of `run`, since a monitor call can move a whole file.
-const SLICE_TRAPS: u32 = 64;
 
 pub struct Pdp10<S> {
     processor: Processor,
@@ -63,15 +61,14 @@ impl<S: System> Pdp10<S> {
         self.debug_info = debug_info;
     }
 
-    /// Runs to the next trap, deadline or mark. Gives the pause if `run` should return.
-    fn advance(&mut self, until: Tick, depth: usize, host: &mut dyn Host) -> Option<Pause> {
+    /// Runs to the next trap, deadline or mark, and so returns after any tick that has used the host.
+    fn advance(&mut self, until: Tick, depth: usize, host: &mut dyn Host) -> Pause {
         let deadline = self.system.deadline().max(self.tick() + 1);
-        let stop = self.processor.run(until.min(deadline), depth);
-        if let Stop::Trap(trap) = stop {
+        if let Stop::Trap(trap) = self.processor.run(until.min(deadline), depth) {
             let service = self.system.serve(trap, &mut self.processor, host);
             if service == Service::Wait {
                 self.processor.jump(self.processor.trap_address());
-                return Some(Pause::Input);
+                return Pause::Input;
             }
             self.processor.count_tick();
             self.conclude(service);
@@ -80,9 +77,7 @@ impl<S: System> Pdp10<S> {
             let service = self.system.attend(&mut self.processor, host);
             self.conclude(service);
         }
-        let is_over = stop == Stop::Early || self.tick() == until || self.ending.is_some();
-        let is_wanted = self.handled_fault.is_some() || self.processor.is_at_mark();
-        (is_over || is_wanted || self.processor.calls().len() < depth).then_some(Pause::Boundary)
+        Pause::Boundary
     }
 
     fn conclude(&mut self, service: Service) {
@@ -116,8 +111,7 @@ impl<S: System> Machine for Pdp10<S> {
             Some(step) => (SLICE_TICKS, step.deepest + 1),
             None => (SLICE_TICKS, 0),
         };
-        let until = until.min(self.tick().saturating_add(ticks));
-        (0..SLICE_TRAPS).find_map(|_| self.advance(until, depth, host)).unwrap_or(Pause::Boundary)
+        self.advance(until.min(self.tick().saturating_add(ticks)), depth, host)
     }
 
     fn ending(&self) -> Option<&Ending> {

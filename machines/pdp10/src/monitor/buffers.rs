@@ -98,7 +98,7 @@ impl Job<'_> {
                 job.write_words(address, words.into_iter().chain(std::iter::repeat(0)).take(length))
             });
         }
-        if channel.device == Device::Terminal && channel.status & END_OF_FILE == 0 {
+        if channel.needs_typing() {
             self.await_input()?;
         }
         let (link, capacity) = self.next_buffer(number, false, e)?;
@@ -112,21 +112,23 @@ impl Job<'_> {
     /// At most `count` words. If there are none, the status says why.
     fn read_device(&mut self, number: usize, count: Address) -> Outcome<Vec<Word>> {
         let channel = self.channel(number)?;
+        let needs_typing = channel.needs_typing();
         let words = match (channel.device, &mut channel.file) {
             (Device::Disk, Some(file)) => file.read(count as usize),
             (Device::Disk, None) => {
                 channel.status |= IMPROPER_MODE;
                 return Ok(Vec::new());
             }
-            (Device::Terminal, _) if channel.status & END_OF_FILE == 0 => {
+            (Device::Terminal, _) if needs_typing => {
                 let mut line = self.read_line(5 * count as usize)?;
-                line.pop_if(|last| *last == CONTROL_Z);
+                self.channel(number)?.has_read_last_line = line.pop_if(|last| *last == CONTROL_Z).is_some();
                 text::ascii_words(&line)
             }
             _ => Vec::new(),
         };
         if words.is_empty() {
-            self.channel(number)?.status |= END_OF_FILE;
+            let channel = self.channel(number)?;
+(channel.status, channel.has_read_last_line) = (channel.status | END_OF_FILE, false);
         }
         Ok(words)
     }

@@ -75,6 +75,8 @@ pub struct Channel {
     /// The file last looked up or entered, which RENAME applies to even after CLOSE.
     pub name: Option<FileName>,
     pub file: Option<File>,
+    /// Whether the last line from the terminal ended with Control-Z, so that the next input is the end of file.
+    pub has_read_last_line: bool,
 }
 
 impl Channel {
@@ -84,6 +86,11 @@ impl Channel {
 
     pub fn is_dump(&self) -> bool {
         self.status & MODE >= 0o15
+    }
+
+    /// Whether the next input needs a line from the terminal.
+    pub fn needs_typing(&self) -> bool {
+        self.device == Device::Terminal && self.status & END_OF_FILE == 0 && !self.has_read_last_line
     }
 
     pub fn byte_size(&self) -> u32 {
@@ -160,7 +167,7 @@ impl Job<'_> {
             input_header,
             output_header,
             name: None,
-            file: None,
+            file: None, has_read_last_line: false,
         };
         for header in [input_header, output_header].into_iter().filter(|&header| header != 0) {
             self.write_words(header, [0, BytePointer::new(0, channel.byte_size(), 0).0, 0])?;

@@ -1,18 +1,21 @@
 //! Core memory, and the permits that let most references skip every check.
 //!
-//! Each word has a byte of permits to fetch, read and write it. The quick loop tests one bit and gives up
-//! on an instruction that lacks it. The careful path then checks protection and the debugger's marks,
-//! notes a written page for the next checkpoint, and grants the permit to the rest of the page.
+//! Each word has permits to read and write it, and is decoded once it has been executed. The quick loop
+//! gives up on an instruction that is not decoded or lacks a permit. The careful path then checks protection
+//! and the debugger's marks, notes a written page for the next checkpoint, and grants the permit to the rest
+//! of the page. A decoded word has no permit to write it, so code that changes itself is noticed.
 
 use std::ops::Range;
 
 use corewalk_core::{Meter, PageTracker, Pages};
 
+use super::decoded::{Decoded, NOT_DECODED, decode};
 use super::{Map, Trap};
 use crate::word::{Address, LAST_ADDRESS, Word};
 
 /// The size of the address space.
 pub const WORDS: usize = LAST_ADDRESS as usize + 1;
+const ACCUMULATORS: usize = 16;
 const PAGE_WORDS: usize = 512;
 const PAGES: usize = WORDS / PAGE_WORDS;
 
@@ -38,9 +41,10 @@ pub(super) struct Memory {
     /// The first sixteen are the accumulators.
     pub words: Box<[Word; WORDS]>,
     pub permits: Box<[u8; WORDS]>,
+    pub decoded: Box<[Decoded; WORDS]>,
     /// How many words exist.
     pub size: Address,
-    /// For each page, the permits that all its unmarked words have.
+    /// For each page, the permits that its ordinary words have, and Fetch if any is decoded.
     granted: [u8; PAGES],
     /// The address space that the permits are for, which never relocates.
     permitted_map: Map,
@@ -65,6 +69,7 @@ impl Memory {
         Self {
             words: zeroed(),
             permits: zeroed(),
+            decoded: zeroed(),
             size,
             granted: [0; PAGES],
             permitted_map: Map::WHOLE,
@@ -126,60 +131,87 @@ impl Memory {
 
     fn reach_without_permit(&mut self, map: &Map, address: Address, access: Access) -> Result<usize, Trap> {
         let place = self.locate(map, address, access)?;
-        let covers = |range: &&Range<Address>| range.contains(&address);
-        match access {
-            Access::Fetch => {}
-            Access::Read => {
-                for range in self.marks.reads.iter().filter(covers) {
-                    if !self.marks_read.contains(range) {
-                        self.marks_read.push(range.clone());
-                    }
-                }
-            }
-            Access::Write => {
-                self.written[place / PAGE_WORDS] = true;
-                self.was_mark_written |= self.marks.writes.iter().any(|range| covers(&range));
-            }
-        }
-        if *map == self.permitted_map {
-            self.grant(place / PAGE_WORDS, access);
+        let is_marked = match access {
+            Access::Fetch => self.is_breakpoint(address),
+            Access::Read => self.note_read(address),
+            Access::Write => self.note_write(address, place),
+        };
+        if *map == self.permitted_map && !is_marked {
+            if access == Access::Fetch { self.decode(place) } else { self.grant(place, access) }
         }
         Ok(place)
     }
 
+    /// Says whether the word is marked.
+    fn note_read(&mut self, address: Address) -> bool {
+        let mut is_marked = false;
+        for range in self.marks.reads.iter().filter(|range| range.contains(&address)) {
+            is_marked = true;
+            if !self.marks_read.contains(range) {
+                self.marks_read.push(range.clone());
+            }
+        }
+        is_marked
+    }
+
+    /// Says whether the word is marked.
+    fn note_write(&mut self, address: Address, place: usize) -> bool {
+        let is_marked = self.marks.writes.iter().any(|range| range.contains(&address));
+        self.was_mark_written |= is_marked;
+        self.written[place / PAGE_WORDS] = true;
+        if self.granted[place / PAGE_WORDS] & Access::Fetch as u8 != 0 {
+            self.decoded[place] = NOT_DECODED;
+        }
+        is_marked
+    }
+
     /// Stores on behalf of a loader, the user or the system, whatever the protection.
     pub fn deposit(&mut self, place: usize, word: Word) {
-        self.written[place / PAGE_WORDS] = true;
-        self.was_mark_written |= self.marks.writes.iter().any(|range| range.contains(&(place as Address)));
+        self.note_write(place as Address, place);
         self.words[place] = word;
     }
 
-    fn grant(&mut self, page: usize, access: Access) {
-        let (permit, cells) = (access as u8, cells_of(page));
+    fn decode(&mut self, place: usize) {
+        self.decoded[place] = decode(self.words[place], place < ACCUMULATORS);
+        self.granted[place / PAGE_WORDS] |= Access::Fetch as u8;
+        if place >= ACCUMULATORS {
+            self.permits[place] &= !(Access::Write as u8);
+        }
+    }
+
+    /// Grants a permit to a word, and to the others in its page that may have it.
+    fn grant(&mut self, place: usize, access: Access) {
+        let (permit, page) = (access as u8, place / PAGE_WORDS);
+        self.permits[place] |= permit;
         if self.granted[page] & permit != 0 {
             return;
         }
         self.granted[page] |= permit;
-        self.permits[cells.clone()].iter_mut().for_each(|permits| *permits |= permit);
-        let mut withhold = |marked: Range<Address>| {
+        let (cells, is_write) = (cells_of(page), access == Access::Write);
+        let guards_code = is_write && self.granted[page] & Access::Fetch as u8 != 0;
+        for (permits, decoded) in self.permits[cells.clone()].iter_mut().zip(&self.decoded[cells.clone()]) {
+            *permits |= if guards_code && *decoded != NOT_DECODED { 0 } else { permit };
+        }
+        for marked in if is_write { &self.marks.writes } else { &self.marks.reads } {
             for cell in cells.start.max(marked.start as usize)..cells.end.min(marked.end as usize) {
                 self.permits[cell] &= !permit;
             }
-        };
-        match access {
-            Access::Fetch => self.marks.fetches.iter().for_each(|&address| withhold(address..address + 1)),
-            Access::Read => self.marks.reads.iter().cloned().for_each(withhold),
-            Access::Write => self.marks.writes.iter().cloned().for_each(withhold),
         }
     }
 
-    fn revoke(&mut self, revoked: u8) {
-        for (page, granted) in
-            self.granted.iter_mut().enumerate().filter(|(_, granted)| **granted & revoked != 0)
-        {
-            *granted &= !revoked;
+    fn revoke_page(&mut self, page: usize, kinds: u8) {
+        let revoked = self.granted[page] & kinds;
+        if revoked & Access::Fetch as u8 != 0 {
+            self.decoded[cells_of(page)].fill(NOT_DECODED);
+        }
+        if revoked != 0 {
+            self.granted[page] &= !revoked;
             self.permits[cells_of(page)].iter_mut().for_each(|permits| *permits &= !revoked);
         }
+    }
+
+    fn revoke(&mut self, kinds: u8) {
+        (0..PAGES).for_each(|page| self.revoke_page(page, kinds));
     }
 
     fn revoke_all(&mut self) {
@@ -200,18 +232,23 @@ impl Memory {
 
     pub fn restore(&mut self, pages: &Pages<Word>) {
         let written = self.take_written();
-        self.tracker.restore(&mut self.words[..], pages, |page| written[page]);
+        for page in self.tracker.restore(&mut self.words[..], pages, |page| written[page]) {
+            self.revoke_page(page, Access::Fetch as u8);
+        }
     }
 
     /// Whether some mark is on what instructions change without a permit: an accumulator or the flags.
     pub fn marks_registers(&self) -> bool {
-        self.marks.flags || self.marks.writes.iter().any(|range| range.start < 16)
+        self.marks.flags || self.marks.writes.iter().any(|range| range.start < ACCUMULATORS as Address)
     }
 
     /// Whether a marked accumulator differs from what it held `before`.
     pub fn has_marked_accumulator_changed(&self, before: &[Word; 16]) -> bool {
-        let marked =
-            self.marks.writes.iter().flat_map(|range| range.start as usize..range.end.min(16) as usize);
+        let marked = self
+            .marks
+            .writes
+            .iter()
+            .flat_map(|range| range.start as usize..ACCUMULATORS.min(range.end as usize));
         marked.into_iter().any(|ac| self.words[ac] != before[ac])
     }
 

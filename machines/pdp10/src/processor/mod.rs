@@ -1,6 +1,7 @@
 //! The KA10 processor with its memory. It knows no device and no monitor: whatever needs one is a [`Trap`].
 
 mod calls;
+mod decoded;
 mod execute;
 pub mod flags;
 mod map;

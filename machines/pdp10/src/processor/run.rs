@@ -4,7 +4,7 @@ use corewalk_core::Tick;
 
 use super::execute::{CarefulBus, Cycle, Exit, QuickBus};
 use super::{Map, Processor, Trap};
-use crate::word::{Address, Word, after};
+use crate::word::{Address, Word};
 
 /// About how many memory references one run may make in long instructions.
 const WORK_LIMIT: u32 = 1 << 22;
@@ -54,11 +54,11 @@ impl Processor {
     /// Executes the instruction at an absolute address, as a UUO or an interrupt does, in place of the
     /// instruction at `site`. The PC stays where it is unless the instruction jumps or skips.
     pub(crate) fn execute_trap_instruction(&mut self, address: Address, site: Address) -> Result<(), Trap> {
-        let (instruction, pc) = (self.core(address), self.state.pc);
+        let instruction = self.core(address);
         let mut cycle = Cycle::new(CarefulBus::new(&mut self.memory, Map::WHOLE), &mut self.state, 0);
-        (cycle.address, cycle.pc, cycle.bus.enters_exec_mode) = (site, pc, true);
-        let outcome = cycle.execute_chain(instruction);
-        self.state.pc = cycle.pc;
+        (cycle.address, cycle.bus.enters_exec_mode) = (site, true);
+        let outcome = cycle.execute(instruction);
+        self.state.pc = cycle.pc();
         match outcome {
             Err(Exit::Trap(trap)) => Err(trap),
             _ => Ok(()),
@@ -69,33 +69,29 @@ impl Processor {
     fn run_quickly(&mut self, until: Tick, depth: usize) {
         let mut ticks_left = until - self.state.tick;
         let mut cycle = Cycle::new(QuickBus::new(&mut self.memory), &mut self.state, depth);
-        while ticks_left > 0 {
-            match cycle.fetch().and_then(|instruction| cycle.execute(instruction)) {
+        let pc = loop {
+            match cycle.step() {
                 Ok(()) => ticks_left -= 1,
                 Err(Exit::Returned) => {
                     ticks_left -= 1;
-                    break;
+                    break cycle.pc();
                 }
-                Err(_) => {
-                    cycle.pc = cycle.address;
-                    break;
-                }
+                Err(_) => break cycle.address,
             }
-        }
-        (self.state.pc, self.state.tick) = (cycle.pc, until - ticks_left);
+            if ticks_left == 0 {
+                break cycle.pc();
+            }
+        };
+        (self.state.pc, self.state.tick) = (pc, until - ticks_left);
     }
 
     fn step(&mut self, work: &mut u32) -> Result<(), Exit> {
         let map = *self.state.map();
         let mut cycle = Cycle::new(CarefulBus::new(&mut self.memory, map), &mut self.state, 0);
-        let outcome = cycle.fetch().and_then(|instruction| cycle.execute_chain(instruction));
+        let outcome = cycle.step();
         *work += cycle.bus.references;
         self.trap_address = cycle.address;
-        self.state.pc = match outcome {
-            Err(Exit::Endless) => cycle.address,
-            Err(Exit::Trap(Trap::Protection(..) | Trap::NonexistentMemory(_))) => after(cycle.address, 1),
-            _ => cycle.pc,
-        };
+        self.state.pc = if outcome == Err(Exit::Endless) { cycle.address } else { cycle.pc() };
         outcome
     }
 

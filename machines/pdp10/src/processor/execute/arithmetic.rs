@@ -1,6 +1,6 @@
 //! Fixed-point, floating-point and shift instructions: where their operands and results go.
 
-use super::{Bus, Cycle, Mode, Outcome};
+use super::{Bus, Cycle, Mode, Outcome, next_ac};
 use crate::arithmetic::float::{self, Wide};
 use crate::arithmetic::{fixed, shift};
 use crate::processor::flags::{NO_DIVIDE, OVERFLOW};
@@ -46,7 +46,7 @@ impl<B: Bus> Cycle<'_, B> {
     fn store_pair(&mut self, code: u32, ac: usize, e: Address, [first, second]: [Word; 2]) -> Outcome {
         self.store(code, ac, e, first)?;
         if Mode::of(code) != Mode::Memory {
-            self.set_ac(ac + 1, second);
+            self.set_ac(next_ac(ac), second);
         }
         Ok(())
     }
@@ -60,7 +60,7 @@ impl<B: Bus> Cycle<'_, B> {
             1 => self.set_ac(ac, shift::rotate(word, count)),
             2 => self.set_ac(ac, shift::logical(word, count)),
             3 => {
-                self.set_ac(ac + 1, if word == 0 { 0 } else { Word::from(35 - word.ilog2()) });
+                self.set_ac(next_ac(ac), if word == 0 { 0 } else { Word::from(35 - word.ilog2()) });
                 self.jump_if(word != 0, e);
             }
             4 => self.flagged(shift::arithmetic_pair(pair, count)).map(|pair| self.set_pair(ac, pair))?,
@@ -75,7 +75,7 @@ impl<B: Bus> Cycle<'_, B> {
     #[inline(always)]
     pub(super) fn bytes_and_scaling(&mut self, code: u32, ac: usize, e: Address) -> Outcome {
         let (destination, result) = match code & 7 {
-            0 => (ac + 1, Wide::sum(self.ac(ac), self.read(e)?).unnormalised()),
+            0 => (next_ac(ac), Wide::sum(self.ac(ac), self.read(e)?).unnormalised()),
             1 => {
                 let [high, low] = float::negate_long([self.ac(ac), self.read(e)?]);
                 self.write(e, low)?;

@@ -1,6 +1,7 @@
 //! The two ways in which an instruction reaches memory.
 
 use super::{Exit, Outcome};
+use crate::processor::decoded::Decoded;
 use crate::processor::memory::{Memory, WORDS};
 use crate::processor::{Access, Map, Trap};
 use crate::word::{Address, LAST_ADDRESS, Word};
@@ -18,6 +19,9 @@ pub trait Bus {
     /// The index in [`words`](Self::words) of an address.
     fn reach(&mut self, address: Address, access: Access) -> Outcome<usize>;
 
+    /// The instruction being executed, which is the one at `address` unless an XCT or a trap led to it.
+    fn instruction(&self, address: Address) -> Word;
+
     /// Asks for a trap once the instruction is done. It must not have changed anything yet.
     fn trap_afterwards(&mut self, trap: Trap) -> Outcome;
 
@@ -29,11 +33,17 @@ pub trait Bus {
 pub struct QuickBus<'a> {
     words: &'a mut [Word; WORDS],
     permits: &'a [u8; WORDS],
+    decoded: &'a [Decoded; WORDS],
 }
 
 impl<'a> QuickBus<'a> {
     pub(in crate::processor) fn new(memory: &'a mut Memory) -> Self {
-        Self { words: &mut memory.words, permits: &memory.permits }
+        Self { words: &mut memory.words, permits: &memory.permits, decoded: &memory.decoded }
+    }
+
+    #[inline(always)]
+    pub(super) fn decoded(&self, address: Address) -> &'a Decoded {
+        &self.decoded[(address & LAST_ADDRESS) as usize]
     }
 }
 
@@ -56,6 +66,11 @@ impl Bus for QuickBus<'_> {
     }
 
     #[inline(always)]
+    fn instruction(&self, address: Address) -> Word {
+        self.words[(address & LAST_ADDRESS) as usize]
+    }
+
+    #[inline(always)]
     fn trap_afterwards(&mut self, _: Trap) -> Outcome {
         std::hint::cold_path();
         Err(Exit::NeedsCare)
@@ -73,12 +88,13 @@ pub struct CarefulBus<'a> {
     map: Map,
     pub references: u32,
     pub enters_exec_mode: bool,
+    pub(super) instruction: Word,
     pub(super) pending_trap: Option<Trap>,
 }
 
 impl<'a> CarefulBus<'a> {
     pub(in crate::processor) fn new(memory: &'a mut Memory, map: Map) -> Self {
-        Self { memory, map, references: 0, enters_exec_mode: false, pending_trap: None }
+        Self { memory, map, references: 0, enters_exec_mode: false, instruction: 0, pending_trap: None }
     }
 }
 
@@ -90,13 +106,17 @@ impl Bus for CarefulBus<'_> {
         &mut self.memory.words
     }
 
-    #[inline(never)]
+    #[inline]
     fn reach(&mut self, address: Address, access: Access) -> Outcome<usize> {
         self.references += 1;
         if self.references > MOST_REFERENCES {
             return Err(Exit::Endless);
         }
         self.memory.reach(&self.map, address, access).map_err(Exit::Trap)
+    }
+
+    fn instruction(&self, _: Address) -> Word {
+        self.instruction
     }
 
     fn trap_afterwards(&mut self, trap: Trap) -> Outcome {

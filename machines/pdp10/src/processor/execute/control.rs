@@ -100,9 +100,10 @@ impl<B: Bus> Cycle<'_, B> {
             self.restore(code, ac, e)?;
         }
         self.pc = e;
-        if self.instruction & (INDIRECT | INDEX) == 0 {
+        if self.bus.instruction(self.address) & (INDIRECT | INDEX) == 0 {
             return Ok(());
         }
+        std::hint::cold_path();
         self.state.calls.jump(e);
         self.check_depth()
     }
@@ -115,7 +116,7 @@ impl<B: Bus> Cycle<'_, B> {
             return Err(for_system(code, ac, e));
         }
         if functions & RESTORE_FLAGS != 0 {
-            let mut new = left(self.last_address_word(self.instruction)?) & flags::ALL;
+            let mut new = left(self.last_address_word(self.bus.instruction(self.address))?) & flags::ALL;
             if old & USER != 0 {
                 // A user can neither leave user mode nor gain the right to do in-out.
                 new = new & (old | !USER_IN_OUT) | USER;

@@ -58,13 +58,13 @@ impl<B: Bus> Cycle<'_, B> {
             DFDV => double::divide_floats(pair, operand).unwrap_or((pair, float::NO_DIVIDE)),
             DADD | DSUB => double::add(pair, operand, code == DSUB),
             DMUL | DDIV => {
-                let dividend = std::array::from_fn(|offset| self.ac(ac + offset));
+                let dividend = std::array::from_fn(|offset| self.ac((ac + offset) & 0o17));
                 let ([first, second, third, fourth], flags) = match code {
                     DMUL => double::multiply(pair, operand),
                     _ => double::divide(dividend, operand)
                         .map_or((dividend, OVERFLOW | NO_DIVIDE), |all| (all, 0)),
                 };
-                self.set_pair(ac + 2, [third, fourth]);
+                self.set_pair((ac + 2) & 0o17, [third, fourth]);
                 ([first, second], flags)
             }
             DMOVE => (operand, 0),

@@ -10,10 +10,11 @@ mod control;
 mod data;
 mod later;
 
+use super::decoded::{self, FROM_THE_WORD};
 use super::flags::{CARRY_0, CARRY_1, Flags, OVERFLOW};
 use super::{Access, State, Trap};
 use crate::arithmetic::{Flagged, fixed};
-use crate::word::{self, Address, INDEX, INDIRECT, ONES, Word, ac_field, after, index_field, right};
+use crate::word::{self, Address, INDEX, INDIRECT, LAST_ADDRESS, ONES, Word, ac_field, index_field, right};
 use bus::Bus;
 pub(super) use bus::{CarefulBus, QuickBus};
 
@@ -58,6 +59,11 @@ impl Mode {
     }
 }
 
+#[inline(always)]
+fn next_ac(number: usize) -> usize {
+    (number + 1) & 0o17
+}
+
 fn for_system(code: u32, ac: usize, e: Address) -> Exit {
     Exit::Trap(Trap::Instruction(word::instruction(code, ac, e)))
 }
@@ -68,9 +74,9 @@ pub(super) struct Cycle<'a, B> {
     state: &'a mut State,
     /// Where the current instruction was fetched from.
     pub address: Address,
-    pub pc: Address,
-    /// The current instruction, as it was fetched.
-    instruction: Word,
+    /// It may have gone past the last address, and wraps round when it is used.
+    pc: Address,
+    
     /// [`Exit::Returned`] follows when fewer calls than this are open.
     depth: usize,
 }
@@ -105,21 +111,22 @@ macro_rules! dispatch {
 impl<'a, B: Bus> Cycle<'a, B> {
     #[inline(always)]
     pub fn new(bus: B, state: &'a mut State, depth: usize) -> Self {
-        Self { bus, address: state.pc, pc: state.pc, instruction: 0, state, depth }
+        Self { bus, address: state.pc, pc: state.pc,  state, depth }
     }
 
     #[inline(always)]
-    pub fn fetch(&mut self) -> Outcome<Word> {
-        self.address = self.pc;
-        let place = self.bus.reach(self.pc, Access::Fetch)?;
-        self.skip_if(true);
-        Ok(self.bus.words()[place])
+    pub fn pc(&self) -> Address {
+        self.pc & LAST_ADDRESS
     }
 
     #[inline(always)]
-    pub fn execute(&mut self, word: Word) -> Outcome {
-        self.instruction = word;
-        let (code, ac, e) = (word::opcode(word), ac_field(word), self.effective_address(word)?);
+    fn begin(&mut self) {
+        self.address = self.pc();
+        self.pc = self.address + 1;
+    }
+
+    #[inline(always)]
+    fn perform(&mut self, code: u32, ac: usize, e: Address) -> Outcome {
         dispatch!(self(code, ac, e) {
             0o13 => bytes_and_scaling,
             0o14 | 0o15 | 0o16 | 0o17 => floating,
@@ -177,23 +184,23 @@ impl<'a, B: Bus> Cycle<'a, B> {
 
     #[inline(always)]
     fn ac(&mut self, number: usize) -> Word {
-        self.bus.words()[number & 0o17]
+        self.bus.words()[number]
     }
 
     #[inline(always)]
     fn set_ac(&mut self, number: usize, word: Word) {
-        self.bus.words()[number & 0o17] = word;
+        self.bus.words()[number] = word;
     }
 
     #[inline(always)]
     fn pair(&mut self, number: usize) -> [Word; 2] {
-        [self.ac(number), self.ac(number + 1)]
+        [self.ac(number), self.ac(next_ac(number))]
     }
 
     #[inline(always)]
     fn set_pair(&mut self, number: usize, [high, low]: [Word; 2]) {
         self.set_ac(number, high);
-        self.set_ac(number + 1, low);
+        self.set_ac(next_ac(number), low);
     }
 
     #[inline(always)]
@@ -261,10 +268,12 @@ impl<'a, B: Bus> Cycle<'a, B> {
         self.add(a, b ^ ONES, 1)
     }
 
+    /// The hint keeps this a branch, so that the next fetch need not wait for the condition.
     #[inline(always)]
     fn skip_if(&mut self, condition: bool) {
         if condition {
-            self.pc = after(self.pc, 1);
+            std::hint::cold_path();
+            self.pc += 1;
         }
     }
 
@@ -272,15 +281,49 @@ impl<'a, B: Bus> Cycle<'a, B> {
     fn jump_if(&mut self, condition: bool, target: Address) {
         if condition {
             self.pc = target;
+        } else {
+            std::hint::cold_path();
         }
     }
 }
 
+impl Cycle<'_, QuickBus<'_>> {
+    #[inline(always)]
+    pub fn step(&mut self) -> Outcome {
+        self.begin();
+        let decoded = self.bus.decoded(self.address);
+        let (mut code, mut ac, mut e) =
+            (decoded::opcode(decoded), decoded::ac(decoded), decoded::address(decoded));
+        let index = decoded::index(decoded);
+        
+        if index != 0 {
+            std::hint::cold_path();
+            if index < FROM_THE_WORD {
+                e = right(self.ac(index.into()) + Word::from(e));
+            } else {
+                std::hint::cold_path();
+                let word = self.bus.words()[self.address as usize];
+                (code, ac, e) = (word::opcode(word), ac_field(word), self.effective_address(word)?);
+            }
+        }
+        self.perform(code, ac, e)
+    }
+}
+
 impl Cycle<'_, CarefulBus<'_>> {
+    pub fn step(&mut self) -> Outcome {
+        self.begin();
+        let place = self.bus.reach(self.address, Access::Fetch)?;
+        let instruction = self.bus.words()[place];
+        self.execute(instruction)
+    }
+
     /// Executes an instruction, and whichever an XCT or a local UUO leads to.
-    pub fn execute_chain(&mut self, mut instruction: Word) -> Outcome {
+    pub fn execute(&mut self, mut instruction: Word) -> Outcome {
         loop {
-            match self.execute(instruction) {
+            self.bus.instruction = instruction;
+            let e = self.effective_address(instruction)?;
+            match self.perform(word::opcode(instruction), ac_field(instruction), e) {
                 Err(Exit::Execute(address)) => instruction = self.read(address)?,
                 Ok(()) => return self.bus.pending_trap.map_or(Ok(()), |trap| Err(Exit::Trap(trap))),
                 Err(exit) => return Err(exit),

@@ -1,0 +1,63 @@
+//! The quick loop, checkpoints and marks, held against careful single steps on random programs.
+
+use corewalk_core::testing::{MemoryHost, run_until};
+use corewalk_core::{Edit, Machine, Meter, Options, Stops, WatchKind};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::{launch, load, without_monitor};
+
+const TICKS: u64 = 600;
+/// The programs fill, change and jump round this many words, accumulators included.
+const WORDS: u64 = 0o100;
+
+fn any_instruction() -> impl Strategy<Value = u64> {
+    let opcode = prop_oneof![12 => 0o130..0o700u64, 2 => 0o260..0o270u64, 1 => 0..0o1000u64];
+    let modifiers = prop_oneof![30 => Just(0), 1 => 0..0o40u64];
+    (opcode, 0..16u64, modifiers, 0..WORDS).prop_map(|(opcode, ac, modifiers, address)| {
+        // Neither a halt nor a block transfer, which would soon end the interest.
+        let opcode = if opcode == 0o251 { 0o250 } else { opcode };
+        opcode << 27 | if opcode == 0o254 { 0 } else { ac << 23 } | modifiers << 18 | address
+    })
+}
+
+fn machine_with(words: &[u64], options: &Options) -> Box<dyn Machine> {
+    let source = format!("LOC {WORDS:o}\nREPEAT 2,<JRST 20>\nEND 20");
+    let mut machine = load(&launch("t.mac", source, options.clone()), &mut MemoryHost::default()).unwrap();
+    machine.apply(&Edit::Memory { address: 0, units: words.to_vec() }).unwrap();
+    machine
+}
+
+fn state(machine: &dyn Machine) -> impl PartialEq + std::fmt::Debug + use<> {
+    let memory: Vec<_> = (0..2 * WORDS).map(|address| machine.hardware().unwrap().read(address)).collect();
+    (machine.tick(), machine.registers(), memory, machine.frames(0..100), machine.ending().cloned())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(10), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn every_way_of_running_reaches_the_same_state(
+        words in proptest::collection::vec(any_instruction(), WORDS as usize),
+        is_bare: bool,
+        middle in 1..TICKS,
+    ) {
+        let options = if is_bare { without_monitor() } else { Options::default() };
+        let host = &mut MemoryHost::default();
+
+        // A watch on the flags keeps every instruction out of the quick loop.
+        let mut careful = machine_with(&words, &options);
+        let watch = careful.watch("flags", 0, WatchKind::Change).unwrap();
+        careful.set_stops(&Stops { watches: vec![watch], ..Stops::default() });
+        run_until(&mut *careful, TICKS, host);
+
+        let mut quick = machine_with(&words, &options);
+        run_until(&mut *quick, middle, host);
+        let checkpoint = quick.checkpoint(&Meter::default());
+        for _ in 0..2 {
+            run_until(&mut *quick, TICKS, host);
+            prop_assert_eq!(state(&*quick), state(&*careful));
+            quick.restore(&checkpoint);
+        }
+    }
+}
