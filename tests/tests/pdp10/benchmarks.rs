@@ -18,7 +18,8 @@ fn path(name: &str, extension: &str) -> String {
 fn each_assembles_to_the_words_of_its_simh_script() {
     for (name, ..) in BENCHMARKS {
         let script = std::fs::read_to_string(path(name, "simh")).unwrap();
-        let deposits: Vec<_> = script.lines().filter_map(|line| line.strip_prefix("d ")?.split_once(' ')).collect();
+        let deposits: Vec<_> =
+            script.lines().filter_map(|line| line.strip_prefix("d ")?.split_once(' ')).collect();
         let built = Sandbox::new().run(&["build", &path(name, "mac"), "--emit", "asm"], "");
         let words: Vec<_> = built.stdout.lines().map(|line| (&line[..6], &line[8..20])).collect();
         assert_eq!(words, deposits, "{name}");
@@ -30,6 +31,9 @@ fn each_gives_its_checksum_in_its_count_of_instructions() {
     for (name, ticks, pc, checksum) in BENCHMARKS {
         let replies = Sandbox::new().debug(&[path(name, "mac")], &["continue", "info registers"]);
         let registers = &replies[1]["regs"];
-        assert!(replies[0]["tick"] == ticks && registers["pc"] == pc && registers["ac1"] == checksum, "{replies:?}");
+        assert!(
+            replies[0]["tick"] == ticks && registers["pc"] == pc && registers["ac1"] == checksum,
+            "{replies:?}"
+        );
     }
 }

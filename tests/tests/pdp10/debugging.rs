@@ -52,10 +52,14 @@ fn next_steps_over_every_kind_of_call_in_both_directions() {
 
 #[test]
 fn finish_leaves_every_kind_of_call() {
-    for (routine, line, caller, after) in [("A", 11, 4, 5), ("B", 14, 5, 6), ("C", 16, 6, 7), ("D", 19, 7, 9)] {
+    for (routine, line, caller, after) in [("A", 11, 4, 5), ("B", 14, 5, 6), ("C", 16, 6, 7), ("D", 19, 7, 9)]
+    {
         let replies = debug(CALLS, &[&format!("break {routine}"), "continue", "backtrace", "finish"]);
         let frames = replies[2]["frames"].as_array().unwrap();
-        assert_eq!((field(frames, "name"), field(frames, "line")), (json!([routine, "GO"]), json!([line, caller])));
+        assert_eq!(
+            (field(frames, "name"), field(frames, "line")),
+            (json!([routine, "GO"]), json!([line, caller]))
+        );
         assert_eq!(replies[3]["line"], after);
     }
 }
@@ -67,13 +71,24 @@ fn watches_stop_after_the_instruction() {
     assert_eq!(stops(&["until 9", "rwatch COUNT", "continue"]), json!([9, 10]));
     assert_eq!(stops(&["watch T", "continue", "continue"]), json!([16, 10]));
     assert_eq!(stops(&["watch ac16", "continue"]), json!([19]));
-    assert_eq!(stops(&["break 16 if COUNT == 2", "break 11 if COUNT", "continue"]).as_array().unwrap().last().unwrap(), 16);
+    assert_eq!(
+        stops(&["break 16 if COUNT == 2", "break 11 if COUNT", "continue"])
+            .as_array()
+            .unwrap()
+            .last()
+            .unwrap(),
+        16
+    );
 }
 
 #[test]
 fn values_are_shown_by_their_types_and_can_be_set() {
-    let commands = ["print HALF", "print NAME", "print PTR", "set COUNT = 4", "continue", "print T", "examine COUNT"];
-    assert_eq!(field(&debug(CALLS, &commands), "value"), json!(["0.5", "\"Ada\"", "POINT 7,NAME,6", "10", "000000000010"]));
+    let commands =
+        ["print HALF", "print NAME", "print PTR", "set COUNT = 4", "continue", "print T", "examine COUNT"];
+    assert_eq!(
+        field(&debug(CALLS, &commands), "value"),
+        json!(["0.5", "\"Ada\"", "POINT 7,NAME,6", "4", "10", "000000000010"])
+    );
 }
 
 #[test]

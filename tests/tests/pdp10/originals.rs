@@ -13,9 +13,12 @@ fn original(variable: &str, name: &str) -> String {
 
 /// The source files of a diagnostic, from the command that DEC built it with.
 fn sources_of(program: &str) -> Vec<String> {
-    let command = std::fs::read_to_string(original("PDP10_DIAGNOSTICS", &format!("{program}.ccl"))).unwrap().to_lowercase();
+    let command = std::fs::read_to_string(original("PDP10_DIAGNOSTICS", &format!("{program}.ccl")))
+        .unwrap()
+        .to_lowercase();
     let names = command.trim_matches(['\0', '\r', '\n']).split(['_', '=']).nth(1).unwrap().split(',');
-    let with_extension = |name: &str| if name.contains('.') { name.to_owned() } else { format!("{name}.mac") };
+    let with_extension =
+        |name: &str| if name.contains('.') { name.to_owned() } else { format!("{name}.mac") };
     names.map(|name| original("PDP10_DIAGNOSTICS", &with_extension(name))).collect()
 }
 
@@ -41,7 +44,10 @@ fn the_other_diagnostics_end_a_pass_with_no_errors() {
     for name in ["ai", "aj", "ak", "al", "am", "ba", "bb", "bc", "ca", "cb", "da", "db"] {
         let sources = [sources_of("subrtn"), sources_of(&format!("dak{name}"))].concat();
         let [pc, errors, console] = diagnose(sources, &["deposit switches 402000000000"]);
-        assert!(pc == "030000" && errors == "000000000000" && console.contains("END PASS"), "dak{name}: {console}");
+        assert!(
+            pc == "030000" && errors == "000000000000" && console.contains("END PASS"),
+            "dak{name}: {console}"
+        );
     }
 }
 
@@ -61,7 +67,9 @@ fn ecl_holds_a_dialogue_that_can_be_stepped_back_through() {
 #[ignore = "needs DEC's MACRO and LOADER"]
 fn macro_and_loader_build_a_program_that_runs() {
     let sandbox = Sandbox::with("hanoi.mac", std::fs::read(demo("hanoi")).unwrap());
-    for (program, typed, result) in [("macro.shr", "HANOI=HANOI\n", "NO ERRORS"), ("loader.shr", "HANOI/E\x1B", "15 moves")] {
+    for (program, typed, result) in
+        [("macro.shr", "HANOI=HANOI\n", "NO ERRORS"), ("loader.shr", "HANOI/E\x1B", "15 moves")]
+    {
         sandbox.write("typed", typed);
         let commands = ["continue", "console", "reverse-stepi 3000", "goto 100", "continue", "console"];
         let replies = sandbox.debug(&[&original("PDP10_TOPS10", program), "--input", "typed"], &commands);

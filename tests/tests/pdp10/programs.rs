@@ -38,7 +38,10 @@ fn max_ticks_ends_an_endless_chain() {
 #[test]
 fn a_saved_image_runs_under_any_name() {
     let sandbox = Sandbox::new();
-    assert_eq!(sandbox.run(&["build", &demo("hanoi"), "--emit", "image", "-o", "hanoi.sav.3"], "").status, Some(0));
+    assert_eq!(
+        sandbox.run(&["build", &demo("hanoi"), "--emit", "image", "-o", "hanoi.sav.3"], "").status,
+        Some(0)
+    );
     assert!(sandbox.run(&["run", "hanoi.sav.3"], "").stdout.ends_with("15 moves\n"));
     let replies = sandbox.debug(&["hanoi.sav.3"], &["break SHOW", "continue", "backtrace", "step"]);
     assert!(replies[2]["frames"][1]["name"] == "TOWER" && replies[3]["line"].is_null(), "{replies:?}");

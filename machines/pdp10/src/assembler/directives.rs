@@ -159,9 +159,9 @@ impl Assembler<'_> {
                 _ => return Err(self.error(site, "the radix must be from 2 to 10")),
             },
             Directive::Block => {
- let words = self.expression()?;
- self.reserve(if words.is_known { words.word } else { 0 }, site)?;
-},
+                let words = self.expression()?;
+                self.reserve(if words.is_known { words.word } else { 0 }, site)?;
+            }
             Directive::Comment => drop(self.delimited_text(site)?),
             Directive::Printx => {
                 let message = Diagnostic::warning(self.input.rest_of_line().trim());

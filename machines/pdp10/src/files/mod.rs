@@ -46,24 +46,27 @@ pub fn read(bytes: &[u8]) -> Reading {
     if let Some(reading) = a10::read(bytes) {
         return Some(reading);
     }
+    let fitting = Packing::ALL.into_iter().filter(|packing| packing.fits(bytes));
+    let unpacked: Vec<_> = fitting.map(|packing| (packing, packing.unpack(bytes))).collect();
     let mut damage = None;
-    for packing in Packing::ALL.into_iter().filter(|packing| packing.fits(bytes)) {
-        let words = packing.unpack(bytes);
-        for reading in [exe::read, tape::read, save::read_high_segment, save::read]
-            .iter()
-            .filter_map(|read| read(&words))
-        {
-            match reading {
-                Ok(contents) if packing == Packing::Ascii && has_lost_bit_35(&words, contents.layout) => {
+    // The layouts that are hardest to match by chance come first.
+    for read in [exe::read, tape::read, save::read, save::read_high_segment] {
+        for (packing, words) in &unpacked {
+            match read(words) {
+                Some(Ok(contents))
+                    if *packing == Packing::Ascii && has_lost_bit_35(words, contents.layout) =>
+                {
                     return Some(Err("it was copied as text and has lost bit 35 of every word".into()));
                 }
-                Ok(contents) => return Some(Ok(contents)),
-                Err(cause) => drop(damage.get_or_insert(cause)),
+                Some(Ok(contents)) => return Some(Ok(contents)),
+                Some(Err(cause)) => {
+                    damage = damage.into_iter().chain([(*packing, cause)]).min_by_key(|&(packing, _)| packing)
+                }
+                None => {}
             }
         }
-        
     }
-    damage.map(Err)
+    damage.map(|(_, cause)| Err(cause))
 }
 
 /// No real program of any size has only even words.

@@ -3,7 +3,7 @@
 use crate::text;
 use crate::word::Word;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Packing {
     /// Eight bytes, least significant first, as in SIMH's images.
     Wide,

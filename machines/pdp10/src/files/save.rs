@@ -42,11 +42,12 @@ fn read_blocks(mut words: &[Word]) -> Result<Contents, String> {
         loaded.extend(block);
     };
     let start = (opcode(last) == JRST && right(last) != 0).then_some(right(last));
-    if opcode(last) != JRST && words[1..].iter().any(|&word| word != 0) {
+    let has_job_data = loaded.iter().any(|&(address, _)| address == JBSA);
+    if opcode(last) != JRST && (!has_job_data || words[1..].iter().any(|&word| word != 0)) {
         return Err(format!("{last:012o} is neither the header of a block nor a start address"));
     }
     let saved = |at| loaded.iter().find(|&&(address, _)| address == at).map(|&(_, word)| word);
-    if saved(JBSA).is_some() {
+    if has_job_data {
         let restored: Vec<_> =
             MOVED.iter().filter_map(|&(home, away)| Some((home, saved(home).or(saved(away))?))).collect();
         loaded.extend(restored);
@@ -58,12 +59,16 @@ fn read_blocks(mut words: &[Word]) -> Result<Contents, String> {
 pub fn read_high_segment(words: &[Word]) -> Reading {
     let &[start, uuo_handler, core, length_and_reentry, version, ..] = words else { return None };
     let (length, found) = (left(length_and_reentry), Address::try_from(words.len()).ok()?);
-    let is_plausible = !is_negative(start) && left(start) >= JBDA && (JBHDA..=HIGH_ORIGIN).contains(&length);
+    let is_in_segment = (HIGH_ORIGIN..HIGH_ORIGIN + length).contains(&right(start));
+    let has_likely_start = is_in_segment || right(start) == 0 || right(start) <= left(core);
+    let is_plausible = has_likely_start
+        && !is_negative(start)
+        && left(start) >= JBDA
+        && (JBHDA..=HIGH_ORIGIN).contains(&length);
     if !is_plausible || found > length.next_multiple_of(BLOCK_WORDS) + BLOCK_WORDS {
         return None;
     }
     if found < length {
-        let is_in_segment = (HIGH_ORIGIN..HIGH_ORIGIN + length).contains(&right(start));
         return is_in_segment.then(|| {
             Err(format!("it is cut short: it has {found} of the {length} words of its high segment"))
         });

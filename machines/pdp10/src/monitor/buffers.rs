@@ -128,7 +128,7 @@ impl Job<'_> {
         };
         if words.is_empty() {
             let channel = self.channel(number)?;
-(channel.status, channel.has_read_last_line) = (channel.status | END_OF_FILE, false);
+            (channel.status, channel.has_read_last_line) = (channel.status | END_OF_FILE, false);
         }
         Ok(words)
     }

@@ -167,7 +167,8 @@ impl Job<'_> {
             input_header,
             output_header,
             name: None,
-            file: None, has_read_last_line: false,
+            file: None,
+            has_read_last_line: false,
         };
         for header in [input_header, output_header].into_iter().filter(|&header| header != 0) {
             self.write_words(header, [0, BytePointer::new(0, channel.byte_size(), 0).0, 0])?;

@@ -53,10 +53,27 @@ impl Calls {
         self.0.clear();
     }
 
+    /// Whether a PUSHJ would only add a call, with no search and no allocation.
+    #[inline(always)]
+    pub fn is_plain_push(&self, slot: Slot) -> bool {
+        self.0.len() != self.0.capacity() && self.is_above_top(slot)
+    }
+
+    /// Whether a POPJ would only end the innermost call.
+    #[inline(always)]
+    pub fn is_plain_pop(&self, slot: Slot) -> bool {
+        self.0.last().is_some_and(|top| top.slot == slot)
+    }
+
+    #[inline(always)]
+    fn is_above_top(&self, slot: Slot) -> bool {
+        self.0.last().is_none_or(|top| top.slot < slot && top.slot.shares_stack_with(slot))
+    }
+
     /// PUSHJ
     #[inline(always)]
     pub fn push(&mut self, site: Address, entry: Address, slot: Slot) {
-        if !self.0.last().is_none_or(|top| top.slot < slot && top.slot.shares_stack_with(slot)) {
+        if !self.is_above_top(slot) {
             self.unwind(slot);
         }
         self.enter(Call { site, entry, slot });
@@ -65,7 +82,9 @@ impl Calls {
     /// POPJ
     #[inline(always)]
     pub fn pop(&mut self, slot: Slot, target: Address) {
-        if self.0.pop_if(|top| top.slot == slot).is_none() && !self.unwind(slot) {
+        if self.is_plain_pop(slot) {
+            self.0.pop();
+        } else if !self.unwind(slot) {
             self.jump(target);
         }
     }

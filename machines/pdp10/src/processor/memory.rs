@@ -95,6 +95,11 @@ impl Memory {
         self.was_mark_written || !self.marks_read.is_empty()
     }
 
+    #[inline]
+    pub fn has_permits_for(&self, map: &Map) -> bool {
+        *map == self.permitted_map
+    }
+
     /// Makes the permits those of `map`, and says whether the quick loop can run in it.
     #[inline]
     pub fn permit(&mut self, map: &Map) -> bool {
@@ -120,23 +125,15 @@ impl Memory {
     }
 
     /// The place in core of a word that the program refers to, after all the bookkeeping for that.
-    #[inline]
     pub fn reach(&mut self, map: &Map, address: Address, access: Access) -> Result<usize, Trap> {
         let address = address & LAST_ADDRESS;
-        if self.permits[address as usize] & access as u8 != 0 && *map == self.permitted_map {
-            return Ok(address as usize);
-        }
-        self.reach_without_permit(map, address, access)
-    }
-
-    fn reach_without_permit(&mut self, map: &Map, address: Address, access: Access) -> Result<usize, Trap> {
         let place = self.locate(map, address, access)?;
         let is_marked = match access {
             Access::Fetch => self.is_breakpoint(address),
             Access::Read => self.note_read(address),
             Access::Write => self.note_write(address, place),
         };
-        if *map == self.permitted_map && !is_marked {
+        if self.has_permits_for(map) && !is_marked {
             if access == Access::Fetch { self.decode(place) } else { self.grant(place, access) }
         }
         Ok(place)

@@ -52,9 +52,16 @@ struct State {
     user_map: Map,
     has_later_instructions: bool,
     calls: Calls,
+    /// The current run ends when fewer calls than this are open.
+    least_depth: usize,
 }
 
 impl State {
+    #[inline(always)]
+    fn is_too_shallow(&self) -> bool {
+        self.calls.as_slice().len() < self.least_depth
+    }
+
     #[inline]
     fn map(&self) -> &Map {
         if self.flags & flags::USER == 0 { &Map::WHOLE } else { &self.user_map }
@@ -87,6 +94,7 @@ impl Processor {
             user_map: Map::WHOLE,
             has_later_instructions: false,
             calls: Calls::default(),
+            least_depth: 0,
         };
         let size = core.clamp(1, WORDS as Address).next_multiple_of(BLOCK_WORDS);
         Self { state, memory: Memory::new(size), trap_address: 0 }

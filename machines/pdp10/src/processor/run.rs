@@ -2,9 +2,9 @@
 
 use corewalk_core::Tick;
 
-use super::execute::{CarefulBus, Cycle, Exit, QuickBus};
+use super::execute::{CarefulBus, Cycle, Exit, quick};
 use super::{Map, Processor, Trap};
-use crate::word::{Address, Word};
+use crate::word::{Address, LAST_ADDRESS, Word, after};
 
 /// About how many memory references one run may make in long instructions.
 const WORK_LIMIT: u32 = 1 << 22;
@@ -26,14 +26,15 @@ impl Processor {
     pub fn run(&mut self, until: Tick, depth: usize) -> Stop {
         let (start, marks_registers) = (self.state.tick, self.memory.marks_registers());
         let mut work = 0;
+        self.state.least_depth = depth;
         while self.state.tick < until {
             if self.memory.permit(self.state.map()) && !marks_registers {
-                self.run_quickly(until, depth);
+                quick::run(&mut self.memory, &mut self.state, until);
                 if self.state.tick == until {
                     break;
                 }
             }
-            let is_done = self.calls().len() < depth || self.memory.is_breakpoint(self.state.pc);
+            let is_done = self.state.is_too_shallow() || self.memory.is_breakpoint(self.state.pc);
             if is_done && self.state.tick != start {
                 return Stop::Early;
             }
@@ -44,7 +45,7 @@ impl Processor {
                 Err(_) if self.is_at_mark() => self.state.tick += 1,
                 Err(_) => self.state.tick = until,
             }
-            if self.memory.was_mark_reached() || self.calls().len() < depth || work > WORK_LIMIT {
+            if self.memory.was_mark_reached() || self.state.is_too_shallow() || work > WORK_LIMIT {
                 return Stop::Early;
             }
         }
@@ -55,7 +56,8 @@ impl Processor {
     /// instruction at `site`. The PC stays where it is unless the instruction jumps or skips.
     pub(crate) fn execute_trap_instruction(&mut self, address: Address, site: Address) -> Result<(), Trap> {
         let instruction = self.core(address);
-        let mut cycle = Cycle::new(CarefulBus::new(&mut self.memory, Map::WHOLE), &mut self.state, 0);
+        let before_pc = after(self.state.pc, LAST_ADDRESS);
+        let mut cycle = Cycle::at(before_pc, CarefulBus::new(&mut self.memory, Map::WHOLE), &mut self.state);
         (cycle.address, cycle.bus.enters_exec_mode) = (site, true);
         let outcome = cycle.execute(instruction);
         self.state.pc = cycle.pc();
@@ -65,29 +67,9 @@ impl Processor {
         }
     }
 
-    #[inline(never)]
-    fn run_quickly(&mut self, until: Tick, depth: usize) {
-        let mut ticks_left = until - self.state.tick;
-        let mut cycle = Cycle::new(QuickBus::new(&mut self.memory), &mut self.state, depth);
-        let pc = loop {
-            match cycle.step() {
-                Ok(()) => ticks_left -= 1,
-                Err(Exit::Returned) => {
-                    ticks_left -= 1;
-                    break cycle.pc();
-                }
-                Err(_) => break cycle.address,
-            }
-            if ticks_left == 0 {
-                break cycle.pc();
-            }
-        };
-        (self.state.pc, self.state.tick) = (pc, until - ticks_left);
-    }
-
     fn step(&mut self, work: &mut u32) -> Result<(), Exit> {
         let map = *self.state.map();
-        let mut cycle = Cycle::new(CarefulBus::new(&mut self.memory, map), &mut self.state, 0);
+        let mut cycle = Cycle::at(self.state.pc, CarefulBus::new(&mut self.memory, map), &mut self.state);
         let outcome = cycle.step();
         *work += cycle.bus.references;
         self.trap_address = cycle.address;

@@ -1,13 +1,13 @@
 //! The two ways in which an instruction reaches memory.
 
 use super::{Exit, Outcome};
-use crate::processor::decoded::Decoded;
+
 use crate::processor::memory::{Memory, WORDS};
 use crate::processor::{Access, Map, Trap};
 use crate::word::{Address, LAST_ADDRESS, Word};
 
 /// An instruction that makes more references than there are words, even counting a BLT's two for each,
-/// is going round in a circle.
+/// is taken to be endless, however its chains nest.
 const MOST_REFERENCES: u32 = 3 * WORDS as u32;
 
 pub trait Bus {
@@ -19,8 +19,9 @@ pub trait Bus {
     /// The index in [`words`](Self::words) of an address.
     fn reach(&mut self, address: Address, access: Access) -> Outcome<usize>;
 
-    /// The instruction being executed, which is the one at `address` unless an XCT or a trap led to it.
-    fn instruction(&self, address: Address) -> Word;
+    /// The instruction being executed, for JRST to see how its address was made. It may be 0 if the
+    /// address is plain.
+    fn instruction(&self) -> Word;
 
     /// Asks for a trap once the instruction is done. It must not have changed anything yet.
     fn trap_afterwards(&mut self, trap: Trap) -> Outcome;
@@ -33,17 +34,13 @@ pub trait Bus {
 pub struct QuickBus<'a> {
     words: &'a mut [Word; WORDS],
     permits: &'a [u8; WORDS],
-    decoded: &'a [Decoded; WORDS],
+    instruction: Word,
 }
 
 impl<'a> QuickBus<'a> {
-    pub(in crate::processor) fn new(memory: &'a mut Memory) -> Self {
-        Self { words: &mut memory.words, permits: &memory.permits, decoded: &memory.decoded }
-    }
-
     #[inline(always)]
-    pub(super) fn decoded(&self, address: Address) -> &'a Decoded {
-        &self.decoded[(address & LAST_ADDRESS) as usize]
+    pub fn new(words: &'a mut [Word; WORDS], permits: &'a [u8; WORDS], instruction: Word) -> Self {
+        Self { words, permits, instruction }
     }
 }
 
@@ -66,8 +63,8 @@ impl Bus for QuickBus<'_> {
     }
 
     #[inline(always)]
-    fn instruction(&self, address: Address) -> Word {
-        self.words[(address & LAST_ADDRESS) as usize]
+    fn instruction(&self) -> Word {
+        self.instruction
     }
 
     #[inline(always)]
@@ -86,6 +83,8 @@ impl Bus for QuickBus<'_> {
 pub struct CarefulBus<'a> {
     memory: &'a mut Memory,
     map: Map,
+    /// Whether the memory's permits are for this map.
+    has_permits: bool,
     pub references: u32,
     pub enters_exec_mode: bool,
     pub(super) instruction: Word,
@@ -93,8 +92,21 @@ pub struct CarefulBus<'a> {
 }
 
 impl<'a> CarefulBus<'a> {
+    /// Zero if there is no such word.
+    pub(super) fn peek(&self, address: Address) -> Word {
+        self.memory.locate(&self.map, address, Access::Read).map_or(0, |place| self.memory.words[place])
+    }
+
     pub(in crate::processor) fn new(memory: &'a mut Memory, map: Map) -> Self {
-        Self { memory, map, references: 0, enters_exec_mode: false, instruction: 0, pending_trap: None }
+        Self {
+            has_permits: memory.has_permits_for(&map),
+            memory,
+            map,
+            references: 0,
+            enters_exec_mode: false,
+            instruction: 0,
+            pending_trap: None,
+        }
     }
 }
 
@@ -112,10 +124,14 @@ impl Bus for CarefulBus<'_> {
         if self.references > MOST_REFERENCES {
             return Err(Exit::Endless);
         }
+        let place = (address & LAST_ADDRESS) as usize;
+        if self.has_permits && self.memory.permits[place] & access as u8 != 0 {
+            return Ok(place);
+        }
         self.memory.reach(&self.map, address, access).map_err(Exit::Trap)
     }
 
-    fn instruction(&self, _: Address) -> Word {
+    fn instruction(&self) -> Word {
         self.instruction
     }
 

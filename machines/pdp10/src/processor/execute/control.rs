@@ -1,15 +1,12 @@
 //! Instructions that skip, jump, call and return, and the UUOs.
 
-use super::{Bus, Cycle, Exit, Outcome, for_system};
+use super::{Bus, Cycle, Exit, Outcome, UUO_WORD, for_system};
 use crate::processor::Trap;
 use crate::processor::calls::Slot;
 use crate::processor::flags::{self, BYTE_INTERRUPT, USER, USER_IN_OUT};
 use crate::word::{
     self, Address, BOTH_HALVES, INDEX, INDIRECT, ONES, Word, after, halves, is_negative, left, right, signed,
 };
-
-/// Where a UUO is stored. The instruction that handles it is in the next word.
-const UUO_WORD: Address = 0o40;
 
 /// The functions of JRST, in its accumulator field.
 const DISMISS: usize = 0o10;
@@ -100,10 +97,9 @@ impl<B: Bus> Cycle<'_, B> {
             self.restore(code, ac, e)?;
         }
         self.pc = e;
-        if self.bus.instruction(self.address) & (INDIRECT | INDEX) == 0 {
+        if self.bus.instruction() & (INDIRECT | INDEX) == 0 {
             return Ok(());
         }
-        std::hint::cold_path();
         self.state.calls.jump(e);
         self.check_depth()
     }
@@ -116,7 +112,7 @@ impl<B: Bus> Cycle<'_, B> {
             return Err(for_system(code, ac, e));
         }
         if functions & RESTORE_FLAGS != 0 {
-            let mut new = left(self.last_address_word(self.bus.instruction(self.address))?) & flags::ALL;
+            let mut new = left(self.last_address_word(self.bus.instruction())?) & flags::ALL;
             if old & USER != 0 {
                 // A user can neither leave user mode nor gain the right to do in-out.
                 new = new & (old | !USER_IN_OUT) | USER;
@@ -137,11 +133,16 @@ impl<B: Bus> Cycle<'_, B> {
         let pc_word = halves(self.state.flags, self.pc);
         match code & 7 {
             0 => {
-                let top = self.push(ac, pc_word)?;
-                self.state.calls.push(self.address, e, Slot::new(ac, top));
+                let slot = Slot::new(ac, right(self.ac(ac) + 1));
+                if !self.state.calls.is_plain_push(slot) {
+                    self.needs_care()?;
+                }
+                self.push(ac, pc_word)?;
+                self.state.calls.push(self.address, e, slot);
                 self.enter_routine(e);
+                return Ok(());
             }
-            1 => return self.read(e).and_then(|word| self.push(ac, word)).map(drop),
+            1 => return self.read(e).and_then(|word| self.push(ac, word)),
             2 => {
                 let (word, pointer) = self.top_of_stack(ac)?;
                 self.write(e, word)?;
@@ -151,11 +152,14 @@ impl<B: Bus> Cycle<'_, B> {
                 return Ok(());
             }
             3 => {
-                let top = right(self.ac(ac));
+                let slot = Slot::new(ac, right(self.ac(ac)));
+                if !self.state.calls.is_plain_pop(slot) {
+                    self.needs_care()?;
+                }
                 let (word, pointer) = self.top_of_stack(ac)?;
                 self.set_ac(ac, pointer);
                 self.pc = right(word);
-                self.state.calls.pop(Slot::new(ac, top), self.pc);
+                self.state.calls.pop(slot, self.pc);
             }
             4 => {
                 self.write(e, pc_word)?;
@@ -185,16 +189,15 @@ impl<B: Bus> Cycle<'_, B> {
         self.check_depth()
     }
 
-    /// Returns the address of the new top.
     #[inline(always)]
-    fn push(&mut self, ac: usize, word: Word) -> Outcome<Address> {
+    fn push(&mut self, ac: usize, word: Word) -> Outcome {
         let pointer = self.ac(ac) + BOTH_HALVES;
         if pointer > ONES {
             self.bus.trap_afterwards(Trap::PushdownOverflow)?;
         }
         self.write(right(pointer), word)?;
         self.set_ac(ac, pointer & ONES);
-        Ok(right(pointer))
+        Ok(())
     }
 
     /// The word on top of a stack, and the pointer without it.
@@ -223,7 +226,7 @@ impl<B: Bus> Cycle<'_, B> {
 
     #[inline(always)]
     fn check_depth(&self) -> Outcome {
-        if self.state.calls.as_slice().len() < self.depth { Err(Exit::Returned) } else { Ok(()) }
+        if B::IS_QUICK && self.state.is_too_shallow() { Err(Exit::Returned) } else { Ok(()) }
     }
 
     /// The UUOs, the opcodes that the KA10 leaves unassigned, and in-out.

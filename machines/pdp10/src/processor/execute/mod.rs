@@ -9,17 +9,19 @@ mod bus;
 mod control;
 mod data;
 mod later;
+pub(super) mod quick;
 
-use super::decoded::{self, FROM_THE_WORD};
 use super::flags::{CARRY_0, CARRY_1, Flags, OVERFLOW};
 use super::{Access, State, Trap};
 use crate::arithmetic::{Flagged, fixed};
 use crate::word::{self, Address, INDEX, INDIRECT, LAST_ADDRESS, ONES, Word, ac_field, index_field, right};
-use bus::Bus;
-pub(super) use bus::{CarefulBus, QuickBus};
+pub(super) use bus::CarefulBus;
+use bus::{Bus, QuickBus};
 
 /// The longest indirect chain that the quick loop follows.
 const QUICK_LINKS: u32 = 4;
+/// Where a UUO is stored. The instruction that handles it is in the next word.
+const UUO_WORD: Address = 0o40;
 
 /// Why an instruction does not simply lead to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +38,28 @@ pub(super) enum Exit {
 }
 
 type Outcome<T = ()> = Result<T, Exit>;
+
+/// Notices a chain that has come back to where it was, by Brent's method.
+#[derive(Default)]
+struct Chain {
+    links: u32,
+    landmark: Option<u64>,
+}
+
+impl Chain {
+    /// `link` is all that decides where the chain goes next.
+    #[inline(always)]
+    fn follow(&mut self, link: u64) -> Outcome {
+        if self.landmark == Some(link) {
+            return Err(Exit::Endless);
+        }
+        self.links += 1;
+        if self.links.is_power_of_two() {
+            self.landmark = Some(link);
+        }
+        Ok(())
+    }
+}
 
 /// Where the operand and the result are, which in most families is in the low two bits of the opcode.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,42 +100,13 @@ pub(super) struct Cycle<'a, B> {
     pub address: Address,
     /// It may have gone past the last address, and wraps round when it is used.
     pc: Address,
-    
-    /// [`Exit::Returned`] follows when fewer calls than this are open.
-    depth: usize,
-}
-
-struct Opcode<const ROW: u32, const COLUMN: u32>;
-
-impl<const ROW: u32, const COLUMN: u32> Opcode<ROW, COLUMN> {
-    const CODE: u32 = ROW * 8 + COLUMN;
-}
-
-/// Calls the method for the row of eight that an opcode is in. For the quick bus each opcode has its own
-/// arm, in which it is a constant, so that the method's tests of its bits are made at compile time.
-macro_rules! dispatch {
-    ($cycle:ident($code:ident, $ac:ident, $e:ident) { $($($row:literal)|+ => $method:ident,)+ _ => $other:ident, }) => {
-        if B::IS_QUICK {
-            dispatch!(@each $cycle, $code, $ac, $e, $($($method $row [0 1 2 3 4 5 6 7])+)+)
-        } else {
-            match $code >> 3 {
-                $($($row)|+ => $cycle.$method($code, $ac, $e),)+
-                _ => $cycle.$other($code, $ac, $e),
-            }
-        }
-    };
-    (@each $cycle:ident, $code:ident, $ac:ident, $e:ident, $($method:ident $row:literal [$($column:literal)+])+) => {
-        match $code {
-            $($(Opcode::<$row, $column>::CODE => $cycle.$method(Opcode::<$row, $column>::CODE, $ac, $e),)+)+
-            _ => Err(Exit::NeedsCare),
-        }
-    };
 }
 
 impl<'a, B: Bus> Cycle<'a, B> {
+    /// For the instruction at an address.
     #[inline(always)]
-    pub fn new(bus: B, state: &'a mut State, depth: usize) -> Self {
-        Self { bus, address: state.pc, pc: state.pc,  state, depth }
+    pub fn at(address: Address, bus: B, state: &'a mut State) -> Self {
+        Self { bus, state, address, pc: address + 1 }
     }
 
     #[inline(always)]
@@ -120,31 +115,26 @@ impl<'a, B: Bus> Cycle<'a, B> {
     }
 
     #[inline(always)]
-    fn begin(&mut self) {
-        self.address = self.pc();
-        self.pc = self.address + 1;
-    }
-
-    #[inline(always)]
     fn perform(&mut self, code: u32, ac: usize, e: Address) -> Outcome {
-        dispatch!(self(code, ac, e) {
-            0o13 => bytes_and_scaling,
-            0o14 | 0o15 | 0o16 | 0o17 => floating,
-            0o20 | 0o21 => move_word,
-            0o22 => multiply,
-            0o23 => divide,
-            0o24 => shift,
-            0o25 => miscellaneous,
-            0o26 => stack_and_subroutine,
-            0o27 => add_or_subtract,
-            0o30 | 0o31 => compare,
-            0o32 | 0o34 | 0o36 => count_and_jump,
-            0o33 | 0o35 | 0o37 => count_and_skip,
-            0o40 | 0o41 | 0o42 | 0o43 | 0o44 | 0o45 | 0o46 | 0o47 => boolean,
-            0o50 | 0o51 | 0o52 | 0o53 | 0o54 | 0o55 | 0o56 | 0o57 => half_word,
-            0o60 | 0o61 | 0o62 | 0o63 | 0o64 | 0o65 | 0o66 | 0o67 => test,
-            _ => unimplemented,
-        })
+        match code >> 3 {
+            0o13 => self.bytes_and_scaling(code, ac, e),
+            0o14..=0o17 => self.floating(code, ac, e),
+            0o20 | 0o21 => self.move_word(code, ac, e),
+            0o22 => self.multiply(code, ac, e),
+            0o23 => self.divide(code, ac, e),
+            0o24 => self.shift(code, ac, e),
+            0o25 => self.miscellaneous(code, ac, e),
+            0o26 => self.stack_and_subroutine(code, ac, e),
+            0o27 => self.add_or_subtract(code, ac, e),
+            0o30 | 0o31 => self.compare(code, ac, e),
+            0o32 | 0o34 | 0o36 => self.count_and_jump(code, ac, e),
+            0o33 | 0o35 | 0o37 => self.count_and_skip(code, ac, e),
+            0o40..=0o47 => self.boolean(code, ac, e),
+            0o50..=0o57 => self.half_word(code, ac, e),
+            0o60..=0o67 => self.test(code, ac, e),
+            _ if B::IS_QUICK => Err(Exit::NeedsCare),
+            _ => self.unimplemented(code, ac, e),
+        }
     }
 
     #[inline(always)]
@@ -158,7 +148,7 @@ impl<'a, B: Bus> Cycle<'a, B> {
     /// The end of an address calculation: the whole of the last word in the chain, plus any index.
     #[inline(always)]
     fn last_address_word(&mut self, mut word: Word) -> Outcome<Word> {
-        let mut links = 0;
+        let mut chain = Chain::default();
         loop {
             let indexed = match index_field(word) {
                 0 => word,
@@ -168,10 +158,10 @@ impl<'a, B: Bus> Cycle<'a, B> {
                 return Ok(indexed);
             }
             std::hint::cold_path();
-            links += 1;
-            if links > QUICK_LINKS {
+            if chain.links == QUICK_LINKS {
                 self.needs_care()?;
             }
+            chain.follow(word)?;
             word = self.read(right(indexed))?;
         }
     }
@@ -287,32 +277,8 @@ impl<'a, B: Bus> Cycle<'a, B> {
     }
 }
 
-impl Cycle<'_, QuickBus<'_>> {
-    #[inline(always)]
-    pub fn step(&mut self) -> Outcome {
-        self.begin();
-        let decoded = self.bus.decoded(self.address);
-        let (mut code, mut ac, mut e) =
-            (decoded::opcode(decoded), decoded::ac(decoded), decoded::address(decoded));
-        let index = decoded::index(decoded);
-        
-        if index != 0 {
-            std::hint::cold_path();
-            if index < FROM_THE_WORD {
-                e = right(self.ac(index.into()) + Word::from(e));
-            } else {
-                std::hint::cold_path();
-                let word = self.bus.words()[self.address as usize];
-                (code, ac, e) = (word::opcode(word), ac_field(word), self.effective_address(word)?);
-            }
-        }
-        self.perform(code, ac, e)
-    }
-}
-
 impl Cycle<'_, CarefulBus<'_>> {
     pub fn step(&mut self) -> Outcome {
-        self.begin();
         let place = self.bus.reach(self.address, Access::Fetch)?;
         let instruction = self.bus.words()[place];
         self.execute(instruction)
@@ -320,11 +286,16 @@ impl Cycle<'_, CarefulBus<'_>> {
 
     /// Executes an instruction, and whichever an XCT or a local UUO leads to.
     pub fn execute(&mut self, mut instruction: Word) -> Outcome {
+        let mut chain = Chain::default();
         loop {
             self.bus.instruction = instruction;
             let e = self.effective_address(instruction)?;
             match self.perform(word::opcode(instruction), ac_field(instruction), e) {
-                Err(Exit::Execute(address)) => instruction = self.read(address)?,
+                Err(Exit::Execute(address)) => {
+                    // The stored UUO is all that a link can have changed.
+                    chain.follow(Word::from(address) << 36 | self.bus.peek(UUO_WORD))?;
+                    instruction = self.read(address)?;
+                }
                 Ok(()) => return self.bus.pending_trap.map_or(Ok(()), |trap| Err(Exit::Trap(trap))),
                 Err(exit) => return Err(exit),
             }
