@@ -1,7 +1,7 @@
 //! The random sequence. After SET RANDOM it is CWI ABC's, and recorded sessions depend on it.
 
 use corewalk_core::{Host, Request};
-use dashu::base::UnsignedAbs;
+use dashu::base::{BitTest, DivRemEuclid};
 use dashu::integer::IBig;
 
 use crate::problem::{Outcome, Problem};
@@ -19,6 +19,9 @@ const FAIR_CHOICES: u64 = 1 << 50;
 
 /// Only so many items of a list go into a seed, since a range may have any number.
 const SEED_ITEMS: usize = 10_000;
+
+/// The digest of a longer integer would overflow.
+const SEED_BITS: usize = 13_000;
 
 const EMPTY_DIGEST: f64 = 0.909;
 
@@ -117,10 +120,15 @@ fn integer_digest(integer: &IBig) -> f64 {
             let scrambled = (spread * 0.543) as i32 ^ spread as i32 ^ small ^ 0x9669_6996_u32.cast_signed();
             0.666 * f64::from(scrambled) + 0.747 + spread
         }
+        _ if integer.bit_len() > SEED_BITS => 0.0,
         _ => {
-            let digits = integer.unsigned_abs().to_digits(BASE as _);
-            integer.signum().to_f64().value()
-                * digits.iter().fold(0.0, |sum, &digit| 2.0 * sum + digit as f64)
+            let (mut leading, mut digits) = (integer.clone(), Vec::new());
+            while !i32::try_from(&leading).is_ok_and(|small| (-BASE..BASE).contains(&small)) {
+                let (rest, digit) = leading.div_rem_euclid(IBig::from(BASE));
+                digits.push(digit.to_f64().value());
+                leading = rest;
+            }
+            digits.iter().rfold(leading.to_f64().value(), |sum, digit| 2.0 * sum + digit)
         }
     }
 }

@@ -141,14 +141,16 @@ impl<T: Contents> Shared<T> {
     }
 
     /// Copies the contents first if anything else holds them.
-    #[inline]
+    #[inline(always)]
     pub fn make_mut(&mut self) -> &mut T
     where
         T: Clone,
     {
         let block = Rc::make_mut(&mut self.0);
         // The next checkpoint must look inside again.
-        block.charge.take();
+        if block.charge.get().is_some() {
+            block.charge.take();
+        }
         &mut block.contents
     }
 

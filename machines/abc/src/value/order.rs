@@ -48,17 +48,19 @@ impl Value {
     }
 
     /// A total order, which on values of one type is ABC's.
-    #[inline]
+    #[inline(always)]
     pub fn order(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Int(a), Self::Int(b)) => a.cmp(b),
             (Self::ShortText(a), Self::ShortText(b)) => a.cmp(b),
-            (Self::Compound(a), Self::Compound(b)) => field_order(a.fields(), b.fields()),
             _ => self.general_order(other),
         }
     }
 
     fn general_order(&self, other: &Self) -> Ordering {
+        if let (Self::Compound(a), Self::Compound(b)) = (self, other) {
+            return field_order(a.fields(), b.fields());
+        }
         if self.is_identical(other) {
             return Ordering::Equal;
         }
@@ -67,7 +69,6 @@ impl Value {
             return a.cmp(&b);
         }
         match (self, other) {
-            (Self::Compound(a), Self::Compound(b)) => field_order(a.fields(), b.fields()),
             (Self::List(a), Self::List(b)) => sequence_order(a.keys(), b.keys()),
             (Self::List(a), Self::Runs(b)) => sequence_order(a.keys(), b.items()),
             (Self::Runs(a), Self::List(b)) => sequence_order(a.items(), b.keys()),
@@ -80,14 +81,10 @@ impl Value {
     }
 }
 
-#[inline]
-fn field_order(ours: &[Value], theirs: &[Value]) -> Ordering {
-    for pair in ours.iter().zip(theirs) {
-        let order = match pair {
-            (Value::Int(a), Value::Int(b)) => a.cmp(b),
-            (Value::ShortText(a), Value::ShortText(b)) => a.cmp(b),
-            (a, b) => a.general_order(b),
-        };
+#[inline(always)]
+pub(super) fn field_order(ours: &[Value], theirs: &[Value]) -> Ordering {
+    for (a, b) in ours.iter().zip(theirs) {
+        let order = a.order(b);
         if order.is_ne() {
             return order;
         }

@@ -2,10 +2,12 @@
 //!
 //! A list is a tree whose items are ignored, so `keys t` is the table's own tree.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 
 use super::Value;
 use super::heap::{self, Contents, Shared};
+use super::order::field_order;
 
 /// The most keys in a node.
 const CAPACITY: usize = 62;
@@ -28,6 +30,8 @@ pub struct Node {
     ends: Vec<usize>,
     /// That of the whole list or table. Only the root's counts.
     complexity: u8,
+    /// Where the last search ended. It affects only speed.
+    finger: Cell<u8>,
 }
 
 impl Contents for Node {
@@ -66,8 +70,37 @@ impl Node {
                     _ => goes_before(other.order(key)),
                 })
             }),
-            _ => self.keys.partition_point(|other| goes_before(other.order(key))),
+            Value::ShortText(wanted) => self.search_from_finger(|other| match other {
+                Value::ShortText(other) => goes_before(other.cmp(wanted)),
+                _ => goes_before(other.order(key)),
+            }),
+            Value::Compound(wanted) => {
+                let wanted = wanted.fields();
+                self.search_from_finger(|other| match other {
+                    Value::Compound(other) => goes_before(field_order(other.fields(), wanted)),
+                    _ => goes_before(other.order(key)),
+                })
+            }
+            _ => self.search_from_finger(|other| goes_before(other.order(key))),
         }
+    }
+
+    /// Tries first where the last search ended, and just after, since programs tend to return to a key or
+    /// go on to the next.
+    #[inline]
+    fn search_from_finger(&self, goes_before: impl Fn(&Value) -> bool) -> usize {
+        let finger = usize::from(self.finger.get()).min(self.keys.len());
+        let (below, above) = self.keys.split_at(finger);
+        let at = match (below, above) {
+            (_, [next, rest @ ..]) if goes_before(next) => match rest {
+                [next, rest @ ..] if goes_before(next) => finger + 2 + rest.partition_point(goes_before),
+                _ => finger + 1,
+            },
+            ([rest @ .., previous], _) if !goes_before(previous) => rest.partition_point(goes_before),
+            _ => finger,
+        };
+        self.finger.set(at as u8);
+        at
     }
 
     /// Tables are often arrays, whose keys are evenly spaced and grow at the end.
@@ -104,7 +137,8 @@ impl Node {
 
     /// Adds the key, with its item if this is a table. Gives whether the tree grew.
     fn insert(&mut self, key: &Value, item: Option<Value>) -> bool {
-        let at = self.search(key, false);
+        // In a list, a new item goes after those that equal it.
+        let at = self.search(key, item.is_none());
         if self.is_leaf() {
             match item {
                 Some(item) if self.holds_at(at, key) => {

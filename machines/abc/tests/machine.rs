@@ -1,0 +1,197 @@
+//! The machine by itself: ticks, limits, checkpoints, views, and where it departs from CWI ABC.
+
+use corewalk_abc::TARGET;
+use corewalk_core::testing::{MemoryHost, run_until};
+use corewalk_core::{Ending, Expression, Launch, LoadError, Machine, Meter, Options, ProgramFile, Tick};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+const SMALL_MEMORY: Option<u64> = Some(1 << 20);
+
+fn load(program: &str, max_memory: Option<u64>) -> Result<Box<dyn Machine>, String> {
+    let options = Options { max_memory, ..Options::default() };
+    let launch = Launch { files: vec![ProgramFile::new("p.abc", program)], options, ..Launch::default() };
+    match (TARGET.load)(&launch, &mut MemoryHost::default()) {
+        Ok(loaded) => Ok(loaded.machine),
+        Err(LoadError::Faults(faults)) => Err(faults[0].message.clone()),
+        Err(LoadError::Unusable(why)) => Err(why),
+    }
+}
+
+/// The output, or the fault's message.
+fn outcome(program: &str, max_memory: Option<u64>) -> Result<String, String> {
+    let mut host = MemoryHost::default();
+    match run_until(&mut *load(program, max_memory)?, Tick::MAX, &mut host) {
+        Some(Ending::Fault(fault)) => Err(fault.0.message),
+        _ => Ok(host.output_text()),
+    }
+}
+
+fn assert_faults(cases: &[(&str, &str)], max_memory: Option<u64>) {
+    for (program, cause) in cases {
+        let found = outcome(program, max_memory);
+        assert!(found.as_ref().is_err_and(|message| message.contains(cause)), "{program:.80}: {found:?}");
+    }
+}
+
+#[test]
+fn ticks_are_those_of_the_manual() {
+    for (program, ticks) in [
+        ("HOW TO GO: PASS\nGO", 2),
+        ("IF 1 = 1: PASS", 2),
+        ("FOR i IN {1..3}: PASS", 7),
+        ("PUT 2 IN n\nWHILE n > 0: PUT n-1 IN n", 6),
+        ("SELECT:\n  1 = 0: PASS\n  2 = 0: PASS\n  ELSE: PASS", 3),
+        ("CHECK SOME i IN {1..9} HAS i = 3", 3),
+        ("CHECK EACH i IN {1..3} HAS i > 0", 4),
+        ("HOW TO RETURN one: RETURN 1\nWRITE one+one", 3),
+    ] {
+        let mut machine = load(program, None).unwrap();
+        assert_eq!(run_until(&mut *machine, Tick::MAX, &mut MemoryHost::default()), Some(Ending::Exit(0)));
+        assert_eq!(machine.tick(), ticks, "{program}");
+    }
+}
+
+#[test]
+fn the_handbook_wins_where_the_original_is_lax() {
+    let cases = [
+        ("WRITE {[1]: 1; [1]: 2}", "two different items"),
+        ("HOW TO SET a AND b: PUT 1, 2 IN a, b\nPUT 1 IN x\nSET x AND x", "overlap"),
+        ("PUT \"abcd\" IN t\nPUT \"xx\", \"y\" IN t|1, t@4", "overlap"),
+        ("PUT {[1]: 1} IN t\nPUT \"a\" IN t[2]", "another type"),
+        ("PUT {1} IN l\nINSERT \"a\" IN l", "another type"),
+        ("WRITE ~1e308*10", "too large"),
+    ];
+    assert_faults(&cases, None);
+    assert_eq!(outcome("WRITE 2.0 round pi, ~3**3", None).unwrap(), "3.14 27");
+}
+
+#[test]
+fn huge_ranges_change_and_compare_without_expanding() {
+    let program = "PUT {1..10**12} IN l\nREMOVE 5 FROM l\nINSERT 7 IN l\nINSERT 0.5 IN l\n\
+        CHECK l < {1..10**12} < {1..10**12+1} AND l = {0.5; 1..4; 6..10**12; 7} AND choice l in l\n\
+        WRITE #l, l item 6, 7#l, 4 min l, 6 max l, #{-1; 1..10**12}";
+    assert_eq!(outcome(program, None).unwrap(), "1000000000001 6 2 6 4 1000000000001");
+}
+
+#[test]
+fn recursion_is_deep_but_not_endless() {
+    let program = "HOW TO RETURN depth n:\n  IF n = 0: RETURN 0\n  RETURN 1+depth(n-1)\nWRITE depth ";
+    assert_eq!(outcome(&format!("{program}100000"), None).unwrap(), "100000");
+    assert_faults(&[(&format!("{program}-1"), "nested more than")], None);
+}
+
+#[test]
+fn what_is_too_large_is_refused_before_it_is_built() {
+    let nesting = "HOW TO WRAP:\n  SHARE a, b\n  PUT {a} IN b\nHOW TO BACK:\n  SHARE a, b\n  PUT b IN a\n\
+        PUT 1 IN a\nWHILE 1 = 1:\n  WRAP\n  BACK";
+    let cases = [
+        ("WRITE 10**(10**12)", "digits"),
+        ("WRITE 1e999999999999", "digits"),
+        ("WRITE (10**12) round 1", "places"),
+        ("WRITE \"ab\"^^(10**30)", "memory limit"),
+        ("WRITE 1>>10**12", "memory limit"),
+        ("WRITE {1..10**12}", "memory limit"),
+        ("WRITE #{1..10**12; 1..10**12}", "memory limit"),
+        (nesting, "nest at most"),
+        (&format!("WRITE 1{}", "+1".repeat(9000)), "operators deep"),
+        (&format!("WRITE {}1", "-".repeat(9000)), "operators deep"),
+    ];
+    assert_faults(&cases, None);
+}
+
+#[test]
+fn growth_stops_at_the_memory_limit_but_garbage_does_not_count() {
+    let cases = [
+        ("PUT {} IN t\nWHILE 1 = 1: PUT 0 IN t[#t]", "memory limit"),
+        ("PUT {} IN t\nWHILE 1 = 1: PUT \"x\"^^100000 IN t[#t]", "memory limit"),
+        ("PUT \"x\" IN t\nWHILE 1 = 1: PUT t^t IN t", "memory limit"),
+        ("HOW TO GO: GO\nGO", "memory limit"),
+    ];
+    assert_faults(&cases, SMALL_MEMORY);
+    assert_eq!(
+        outcome("FOR i IN {1..500}: PUT \"x\"^^100000 IN t\nWRITE #t", SMALL_MEMORY).unwrap(),
+        "100000"
+    );
+}
+
+#[test]
+fn a_table_of_a_million_entries_is_cheap_to_show_and_to_checkpoint() {
+    let program = "PUT {} IN t\nFOR i IN {1..10**6}: PUT -i IN t[i]\nPUT 0 IN t[500000]\nPASS";
+    let (mut machine, mut host, meter) =
+        (load(program, None).unwrap(), MemoryHost::default(), Meter::default());
+    run_until(&mut *machine, 2_000_002, &mut host);
+    let before = machine.checkpoint(&meter);
+    let whole = meter.bytes();
+    machine.run(machine.tick() + 1, None, &mut host);
+    let after = machine.checkpoint(&meter);
+    assert!(whole > 32_000_000 && meter.bytes() - whole < 20_000, "{whole}, then {}", meter.bytes());
+
+    assert_eq!(machine.children(&[], 0..9)[0].child_count, 1_000_000);
+    let mut row_at = |checkpoint| {
+        machine.restore(checkpoint);
+        let row = machine.children(&[0], 499_999..500_000).remove(0);
+        format!("{} {}", row.label, row.text)
+    };
+    assert_eq!([row_at(&before), row_at(&after)], ["[500000] -500000", "[500000] 0"]);
+    drop((machine, before, after));
+    assert_eq!(meter.bytes(), 0);
+}
+
+#[test]
+fn a_deep_stack_is_saved_by_what_has_changed() {
+    let program = "HOW TO RETURN sum n:\n  IF n = 0: RETURN 0\n  PUT sum' (n-1) IN rest\n  RETURN n+rest\n\
+        HOW TO RETURN sum' n: RETURN sum n\nWRITE sum 9000";
+    let (mut machine, meter) = (load(program, None).unwrap(), Meter::default());
+    let mut checkpoints = Vec::new();
+    for tick in [26_000, 26_010, 30_000] {
+        run_until(&mut *machine, tick, &mut MemoryHost::default());
+        checkpoints.push((machine.checkpoint(&meter), meter.bytes()));
+    }
+    assert!(checkpoints[1].1 - checkpoints[0].1 < checkpoints[0].1 / 20);
+    for index in [1, 2, 0] {
+        let mut host = MemoryHost::default();
+        machine.restore(&checkpoints[index].0);
+        run_until(&mut *machine, Tick::MAX, &mut host);
+        assert_eq!(host.output_text(), "40504500");
+    }
+}
+
+#[test]
+fn an_endless_question_is_given_up() {
+    let mut machine = load("HOW TO RETURN spin:\n  WHILE 1 = 1: PASS\n  RETURN 0\nPASS", None).unwrap();
+    assert!(machine.evaluate(&mut Expression::new("spin"), 0).unwrap_err().0.contains("too long"));
+}
+
+/// Formulas that are well formed, but whose types and values are left to chance.
+fn formula() -> impl Strategy<Value = String> {
+    let atom = "[abt]|[abt]|0|2|-3|1\\.5|~2|9223372036854775807|\"\"|\"abcdefghi\"|\\{\\}|\\{1\\.\\.3\\}";
+    atom.prop_recursive(3, 8, 2, |inner| {
+        let dyadic = "[-+*/^@|#,]|\\*\\*|\\^\\^|><|mod|round|root|log|min|max|item";
+        prop_oneof![
+            (inner.clone(), dyadic, inner.clone()).prop_map(|(a, sign, b)| format!("({a} {sign} {b})")),
+            ("[-#~]|\\*/|keys|split|min|floor|choice|stripped", inner.clone())
+                .prop_map(|(f, a)| format!("({f} {a})")),
+            (inner.clone(), "\\.\\.|;", inner.clone()).prop_map(|(a, sign, b)| format!("{{{a} {sign} {b}}}")),
+            (inner.clone(), inner).prop_map(|(a, b)| format!("{{[{a}]: {b}}}[{a}]")),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    /// Checking a stored value against itself exercises comparison on whatever came out.
+    #[test]
+    fn any_command_ends_with_a_result_or_a_message(
+        (a, b) in (formula(), formula()),
+        command in "PUT X IN (a|t\\[Y\\]|a, b|b@Y|t\\[a\\], t\\[Y\\])|(INSERT X IN|REMOVE X FROM) (a|t\\[Y\\])|DELETE t\\[X\\]|FOR i IN X: PUT Y IN a|SET RANDOM X|WRITE X, Y",
+    ) {
+        let command = command.replace('X', &a).replace('Y', &b);
+        let program = format!("PUT {{1; 2}}, \"abcdefghij\", {{[2]: {{0}}}} IN a, b, t\n{command}\nCHECK a = a AND t = t");
+        let mut machine = load(&program, SMALL_MEMORY).unwrap();
+        if let Some(Ending::Fault(fault)) = run_until(&mut *machine, 1000, &mut MemoryHost::default()) {
+            prop_assert_eq!(fault.0.excerpt.as_ref().map(|excerpt| excerpt.line()), Some(2), "{}", fault);
+        }
+    }
+}
