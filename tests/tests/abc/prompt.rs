@@ -11,7 +11,7 @@ fn converse(sandbox: &Sandbox, lines: &str) -> Finished {
 #[test]
 fn how_tos_and_locations_survive_errors_and_runs() {
     let sandbox = Sandbox::new();
-    let lines = "HOW TO RETURN twice n:\n   RETURN sum\nsum: RETURN n+n\n\nFOR i IN {1; 0}: PUT 3.00/i IN x\nWRITE twice x\n";
+    let lines = "HOW TO RETURN twice n:\n   RETURN sum\nsum: RETURN n+n\n\nFOR i IN {-1; 0}: PUT -3.00/i IN x\nWRITE twice x\n";
     let first = converse(&sandbox, lines);
     assert!(first.stdout == "6.00\n" && first.stderr.contains("divide by zero"), "{first:?}");
     assert_eq!(converse(&sandbox, "::\n==\nWRITE twice x\n").stdout, "HOW TO RETURN twice n\ni\nx\n6.00\n");
@@ -44,9 +44,9 @@ fn the_editor_changes_how_tos_and_locations() {
     let sandbox = Sandbox::with("edit.sh", "sed s/1/2/ \"$1\" > edited && cat edited > \"$1\"\n");
     let mut command = sandbox.command(&["repl", "abc"]);
     let child = command.env("VISUAL", "sh edit.sh").env("EDITOR", "sh edit.sh").spawn().unwrap();
-    let finished = Finished::of(child, "HOW TO GO ON: WRITE 1, x\nPUT 10 IN x\n:GO\n=x\nGO ON\n");
+    let finished = Finished::of(child, "HOW TO GO ON x: WRITE 1, x\nPUT 10 IN x\n:GO\n=x\nGO ON x\n");
     assert_eq!(finished.stdout, "2 20\n", "{finished:?}");
-    assert_eq!(converse(&sandbox, "GO ON\n").stdout, "2 20\n");
+    assert_eq!(converse(&sandbox, "GO ON x\n").stdout, "2 20\n");
 }
 
 #[test]

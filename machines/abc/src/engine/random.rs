@@ -123,7 +123,8 @@ fn integer_digest(integer: &IBig) -> f64 {
         _ if integer.bit_len() > SEED_BITS => 0.0,
         _ => {
             let (mut leading, mut digits) = (integer.clone(), Vec::new());
-            while !i32::try_from(&leading).is_ok_and(|small| (-BASE..BASE).contains(&small)) {
+            // A negative number is in complement form, led by -1.
+            while !leading.is_zero() && leading != IBig::NEG_ONE {
                 let (rest, digit) = leading.div_rem_euclid(IBig::from(BASE));
                 digits.push(digit.to_f64().value());
                 leading = rest;

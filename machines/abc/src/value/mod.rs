@@ -4,6 +4,7 @@ mod accounting;
 pub mod heap;
 mod order;
 mod runs;
+mod search;
 mod show;
 mod text;
 mod train;

@@ -3,11 +3,10 @@
 //! A list is a tree whose items are ignored, so `keys t` is the table's own tree.
 
 use std::cell::Cell;
-use std::cmp::Ordering;
 
 use super::Value;
 use super::heap::{self, Contents, Shared};
-use super::order::field_order;
+use super::search::search;
 
 /// The most keys in a node.
 const CAPACITY: usize = 62;
@@ -59,66 +58,9 @@ impl Node {
         child.checked_sub(1).map_or(0, |previous| self.ends[previous])
     }
 
-    /// The place of the first key that is not less than `key`, or with `past_equal` the first greater.
     #[inline]
     fn search(&self, key: &Value, past_equal: bool) -> usize {
-        let goes_before = |order: Ordering| order.is_lt() || (past_equal && order.is_eq());
-        match key {
-            Value::Int(wanted) => self.search_integer(*wanted, past_equal).unwrap_or_else(|| {
-                self.keys.partition_point(|other| match other {
-                    Value::Int(other) => goes_before(other.cmp(wanted)),
-                    _ => goes_before(other.order(key)),
-                })
-            }),
-            Value::ShortText(wanted) => self.search_from_finger(|other| match other {
-                Value::ShortText(other) => goes_before(other.cmp(wanted)),
-                _ => goes_before(other.order(key)),
-            }),
-            Value::Compound(wanted) => {
-                let wanted = wanted.fields();
-                self.search_from_finger(|other| match other {
-                    Value::Compound(other) => goes_before(field_order(other.fields(), wanted)),
-                    _ => goes_before(other.order(key)),
-                })
-            }
-            _ => self.search_from_finger(|other| goes_before(other.order(key))),
-        }
-    }
-
-    /// Tries first where the last search ended, and just after, since programs tend to return to a key or
-    /// go on to the next.
-    #[inline]
-    fn search_from_finger(&self, goes_before: impl Fn(&Value) -> bool) -> usize {
-        let finger = usize::from(self.finger.get()).min(self.keys.len());
-        let (below, above) = self.keys.split_at(finger);
-        let at = match (below, above) {
-            (_, [next, rest @ ..]) if goes_before(next) => match rest {
-                [next, rest @ ..] if goes_before(next) => finger + 2 + rest.partition_point(goes_before),
-                _ => finger + 1,
-            },
-            ([rest @ .., previous], _) if !goes_before(previous) => rest.partition_point(goes_before),
-            _ => finger,
-        };
-        self.finger.set(at as u8);
-        at
-    }
-
-    /// Tables are often arrays, whose keys are evenly spaced and grow at the end.
-    #[inline]
-    fn search_integer(&self, wanted: i64, past_equal: bool) -> Option<usize> {
-        let (Value::Int(first), Value::Int(last)) = (self.keys.first()?, self.keys.last()?) else {
-            return None;
-        };
-        if wanted > *last {
-            return Some(self.keys.len());
-        }
-        let guess = usize::try_from(wanted.checked_sub(*first)?).ok()?;
-        match self.keys.get(guess.checked_sub(1)?..=guess)? {
-            [Value::Int(before), Value::Int(at)] if !past_equal && *before < wanted && *at == wanted => {
-                Some(guess)
-            }
-            _ => None,
-        }
+        search(&self.keys, &self.finger, key, past_equal)
     }
 
     #[inline]
