@@ -44,9 +44,9 @@ pub const TARGET: Target = Target {
             source: include_str!("../demos/philosophers.ici"),
         },
         Demo {
-            file_name: "ledger.ici",
+            file_name: "savings.ici",
             summary: "The books do not balance: go backward to find out why",
-            source: include_str!("../demos/ledger.ici"),
+            source: include_str!("../demos/savings.ici"),
         },
     ],
 };

@@ -111,7 +111,7 @@ fn the_tree_shows_supers_and_cycles() {
             .map(|node| format!("{} {}", node.label, node.child_count))
             .collect()
     };
-    assert_eq!(rows(&[])[..2], ["autos 1", "statics 0"]);
+    assert_eq!(rows(&[])[..2], ["autos 1", "statics 1"]);
     assert_eq!(rows(&[0, 0]), ["next 0", "<super> 1"]);
     assert_eq!(machine.children(&[0, 0], 0..1)[0].text, "<cycle back to ring>");
 }

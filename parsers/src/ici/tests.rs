@@ -58,10 +58,14 @@ fn errors_name_their_cause_and_say_whether_more_text_could_help() {
 
 #[test]
 fn nesting_is_limited() {
-    for opener in ["(", "{", "-", "[array ", "a=", "[func(){", "if(1)", "1+", "a."] {
-        assert!(error(&opener.repeat(100_000)).message.contains("more than"), "{opener}");
-    }
-    assert_eq!(pattern::parse(&[b'('; 100_000], 0), Err("parentheses nested too deeply"));
+    // A main thread's stack, since unoptimised code needs more than a test's thread has.
+    let check = std::thread::Builder::new().stack_size(8 << 20).spawn(|| {
+        for opener in ["(", "{", "-", "[array ", "a=", "[func(){", "if(1)", "1+", "a."] {
+            assert!(error(&opener.repeat(100_000)).message.contains("more than"), "{opener}");
+        }
+        assert_eq!(pattern::parse(&[b'('; 100_000], 0), Err("parentheses nested too deeply"));
+    });
+    check.unwrap().join().unwrap();
 }
 
 #[test]
