@@ -10,6 +10,7 @@ use std::ops::Range;
 use corewalk_core::{Meter, PageTracker, Pages};
 
 use super::decoded::{Decoded, NOT_DECODED, decode};
+use super::table::{Spare, Table};
 use super::{Map, Trap};
 use crate::word::{Address, LAST_ADDRESS, Word};
 
@@ -39,9 +40,9 @@ pub struct Marks {
 
 pub(super) struct Memory {
     /// The first sixteen are the accumulators.
-    pub words: Box<[Word; WORDS]>,
-    pub permits: Box<[u8; WORDS]>,
-    pub decoded: Box<[Decoded; WORDS]>,
+    pub words: Table<Word>,
+    pub permits: Table<u8>,
+    pub decoded: Table<Decoded>,
     /// How many words exist.
     pub size: Address,
     /// For each page, the permits that its ordinary words have, and Fetch if any is decoded.
@@ -49,6 +50,8 @@ pub(super) struct Memory {
     /// The address space that the permits are for, which never relocates.
     permitted_map: Map,
     written: [bool; PAGES],
+    /// The pages that were written before the last checkpoint.
+    used: [bool; PAGES],
     tracker: PageTracker<Word>,
     marks: Marks,
     pub was_mark_written: bool,
@@ -56,8 +59,23 @@ pub(super) struct Memory {
     pub marks_read: Vec<Range<Address>>,
 }
 
-fn zeroed<T: Clone + Default>() -> Box<[T; WORDS]> {
-    vec![T::default(); WORDS].try_into().unwrap_or_else(|_| unreachable!("the length is right"))
+thread_local! {
+    static SPARE_WORDS: Spare<Word> = const { Spare::new(None) };
+    static SPARE_PERMITS: Spare<u8> = const { Spare::new(None) };
+    static SPARE_DECODED: Spare<Decoded> = const { Spare::new(None) };
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        self.take_written();
+        self.revoke_all();
+        for page in (0..PAGES).filter(|&page| self.used[page]) {
+            self.words[cells_of(page)].fill(0);
+        }
+        self.words.give_up(&SPARE_WORDS);
+        self.permits.give_up(&SPARE_PERMITS);
+        self.decoded.give_up(&SPARE_DECODED);
+    }
 }
 
 fn cells_of(page: usize) -> Range<usize> {
@@ -67,13 +85,14 @@ fn cells_of(page: usize) -> Range<usize> {
 impl Memory {
     pub fn new(size: Address) -> Self {
         Self {
-            words: zeroed(),
-            permits: zeroed(),
-            decoded: zeroed(),
+            words: Table::zeroed(&SPARE_WORDS),
+            permits: Table::zeroed(&SPARE_PERMITS),
+            decoded: Table::zeroed(&SPARE_DECODED),
             size,
             granted: [0; PAGES],
             permitted_map: Map::WHOLE,
             written: [false; PAGES],
+            used: [false; PAGES],
             tracker: PageTracker::new(WORDS, PAGE_WORDS),
             marks: Marks::default(),
             was_mark_written: false,
@@ -219,6 +238,7 @@ impl Memory {
     fn take_written(&mut self) -> [bool; PAGES] {
         self.revoke(Access::Write as u8);
         self.written[0] = true;
+        self.used.iter_mut().zip(&self.written).for_each(|(used, written)| *used |= written);
         std::mem::replace(&mut self.written, [false; PAGES])
     }
 

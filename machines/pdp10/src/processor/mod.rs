@@ -7,6 +7,7 @@ pub mod flags;
 mod map;
 mod memory;
 mod run;
+mod table;
 
 use std::ops::Range;
 
