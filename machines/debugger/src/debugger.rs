@@ -14,7 +14,7 @@ use corewalk_parsers::command::{self, Command, Direction, Motion};
 use crate::breakpoints::Breakpoints;
 use crate::motion::Goal;
 use crate::timeline::Timeline;
-use crate::{Body, Reply, Session, World};
+use crate::{Body, Reply, Session, Voice, World};
 
 /// How often a long command lets its observer look.
 const OBSERVE_EVERY: Duration = Duration::from_millis(40);
@@ -126,6 +126,24 @@ impl Debugger {
 
     pub fn tick(&self) -> Tick {
         self.timeline.tick()
+    }
+
+    /// Whether an enabled breakpoint's place is here. A move never stops where it starts, so one on the
+    /// first line is otherwise passed.
+    pub fn is_at_breakpoint(&mut self) -> bool {
+        !self.breakpoints.hits(self.timeline.machine_mut(), false).is_empty()
+    }
+
+    /// The console's text from `offset` up to this tick, where `offset` is then left. Going back takes
+    /// nothing off a stream, so what is printed again is given again.
+    pub fn console_since(&self, offset: &mut u64) -> Vec<(Voice, String)> {
+        if self.is_searching {
+            return Vec::new();
+        }
+        let start = std::mem::replace(offset, self.timeline.console_end());
+        let pieces =
+            self.timeline.console(offset.saturating_sub(start)).filter(|(_, bytes)| !bytes.is_empty());
+        pieces.map(|(voice, bytes)| (voice, String::from_utf8_lossy(bytes).into_owned())).collect()
     }
 
     pub fn warnings(&self) -> &[Diagnostic] {

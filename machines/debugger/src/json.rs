@@ -61,6 +61,13 @@ fn fields(reply: &Reply, machine: &dyn Machine) -> Value {
         Body::Breakpoints(rows) => {
             json!({ "breakpoints": Value::from_iter(rows.iter().map(|row| placed(breakpoint(row), row.line))) })
         }
+        Body::Profile { lines, routines } => {
+            let lines =
+                lines.iter().map(|it| placed(json!({ "count": it.count, "ticks": it.ticks }), Some(it.line)));
+            let routines = routines.iter().map(|(name, ticks)| json!({ "name": name, "ticks": ticks }));
+            json!({ "lines": Value::from_iter(lines), "routines": Value::from_iter(routines) })
+        }
+        Body::Trace(ticks) => json!({ "text": reply.text, "ticks": ticks }),
         Body::Changes(changes) => {
             let changes =
                 changes.iter().map(|it| placed(json!({ "tick": it.tick, "value": it.value }), it.line));

@@ -19,6 +19,6 @@ pub use breakpoints::{Cause, Hit};
 pub use corewalk_parsers::command::Command;
 pub use debugger::{Debugger, Observer, Settings};
 pub use json::to_json;
-pub use reply::{Body, BreakpointRow, Change, DisplayRow, Reply, Stop};
+pub use reply::{Body, BreakpointRow, Change, DisplayRow, LineCount, Reply, Stop};
 pub use session::{RecordedCommand, Session, SessionError, is_session};
 pub use timeline::{Landmark, Voice, World};

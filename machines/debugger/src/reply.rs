@@ -45,6 +45,13 @@ pub enum Body {
     Added(BreakpointRow),
     Breakpoints(Vec<BreakpointRow>),
     Changes(Vec<Change>),
+    /// The busiest come first.
+    Profile {
+        lines: Vec<LineCount>,
+        routines: Vec<(String, Tick)>,
+    },
+    /// The tick of each line of the text.
+    Trace(Vec<Tick>),
     Quit,
 }
 
@@ -103,4 +110,12 @@ pub struct Change {
     pub tick: Tick,
     pub line: Option<SourceLine>,
     pub value: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LineCount {
+    pub line: SourceLine,
+    /// How often it started.
+    pub count: u64,
+    pub ticks: Tick,
 }

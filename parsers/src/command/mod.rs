@@ -66,6 +66,8 @@ pub enum Command {
     },
     Info(Subject),
     Console,
+    Profile,
+    Trace(Option<u64>),
     /// Bytes for the console, as typed.
     Type(Vec<u8>),
     EndInput,

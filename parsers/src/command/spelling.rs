@@ -64,6 +64,8 @@ impl Command {
             Self::Info(subject) => {
                 ("info", vec![SUBJECTS.iter().find(|it| it.1 == *subject).and_then(|it| one(&it.0))])
             }
+            Self::Profile => ("profile", vec![]),
+            Self::Trace(count) => ("trace", vec![maybe(count)]),
             Self::Console => ("console", vec![]),
             Self::Type(bytes) => typed(&String::from_utf8_lossy(bytes)),
             Self::EndInput => ("eof", vec![]),

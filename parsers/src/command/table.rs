@@ -174,6 +174,10 @@ pub static COMMANDS: &[CommandSpec] = commands! {
             |i| (opt(word), opt(decimal)).map(|(place, count)| Command::Disassemble { place, count }).parse(i);
         "info" ["i"] "SUBJECT", "registers, locals, breakpoints, marks, threads, devices, timeline or commands",
             |i| subject.map(Command::Info).parse(i);
+        "trace" [] "[COUNT]", "List the lines or instructions that ran last",
+            |i| opt(decimal).map(Command::Trace).parse(i);
+        "profile" [] "", "Count the ticks so far by routine and line",
+            |i| Ok((i, Command::Profile));
         "console" [] "", "Show the program's output up to this tick",
             |i| Ok((i, Command::Console));
     }

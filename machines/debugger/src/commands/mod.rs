@@ -4,6 +4,7 @@ mod help;
 mod history;
 mod looking;
 mod memory;
+mod profile;
 mod report;
 mod session;
 mod stopping;
@@ -60,6 +61,8 @@ impl Debugger {
             Command::List(location) => self.list(location.as_ref()),
             Command::Disassemble { place, count } => self.disassemble(place.as_deref(), *count),
             Command::Info(subject) => Ok(self.info(*subject)),
+            Command::Profile => self.profile(observer),
+            Command::Trace(count) => self.trace(*count, observer),
             Command::Console => Ok(self.console()),
             Command::Type(bytes) => Ok(self.type_in(ConsoleInput::Line(bytes.clone()))),
             Command::EndInput => Ok(self.type_in(ConsoleInput::End)),

@@ -40,7 +40,7 @@ impl Debugger {
             Stop::Exit(status) => {
                 format!("The program ended with status {status} at tick {}.", grouped(self.tick()))
             }
-            Stop::Fault(fault) => format!("{fault}{}", self.trace()),
+            Stop::Fault(fault) => format!("{fault}{}", self.calls()),
             Stop::Limit(reason) => {
                 let mut diagnostic = Diagnostic::error(reason);
                 let line = self.machine().position().line;
@@ -49,7 +49,7 @@ impl Debugger {
                 {
                     diagnostic = diagnostic.at_line(source, line);
                 }
-                format!("{diagnostic}{}", self.trace())
+                format!("{diagnostic}{}", self.calls())
             }
             Stop::Start => "This is the start of the run.".into(),
             Stop::End => "This is the end of the session; `live` lets the program go on.".into(),
@@ -98,7 +98,7 @@ impl Debugger {
     }
 
     /// The calls that led here, with the middle of a deep recursion left out.
-    fn trace(&self) -> String {
+    fn calls(&self) -> String {
         let (count, (inner, outer)) = (self.machine().position().depth + 1, TRACE_ENDS);
         let rows = |range: std::ops::Range<usize>| -> String {
             let frames = range.clone().zip(self.machine().frames(range));

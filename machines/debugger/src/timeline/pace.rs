@@ -12,7 +12,7 @@ const SLICE: Duration = Duration::from_millis(1);
 /// Running gets at least this many times the time that saving takes.
 const RUN_TO_SAVE_RATIO: u32 = 16;
 /// What a saved byte costs beyond the call that saves it, as a copy on write or a fresh page of memory.
-const NANOSECONDS_PER_BYTE: f64 = 0.5;
+const NANOSECONDS_PER_BYTE: f64 = 1.0;
 
 pub struct Pace {
     slice_ticks: Tick,

@@ -42,7 +42,7 @@ impl Disassembly {
                 .take(rows.saturating_add(1))
                 .last()
                 .map_or(self.top, |it| it.address),
-            Err(_) => before(hardware, self.top, rows.unsigned_abs()),
+            Err(_) => address_before(hardware, self.top, rows.unsigned_abs()),
         };
     }
 
@@ -51,7 +51,7 @@ impl Disassembly {
         if !self.is_scrolled
             && !instructions_from(hardware, self.top).take(comfortable).any(|it| it.address == current)
         {
-            self.top = before(hardware, current, self.rows / 4);
+            self.top = address_before(hardware, current, self.rows / 4);
         }
         instructions_from(hardware, self.top)
             .take(self.rows)
@@ -92,7 +92,7 @@ fn row(hardware: &dyn Hardware, instruction: Instruction) -> CodeRow {
     CodeRow { instruction, address: hardware.geometry().address(address), label, line: info.line_at(address) }
 }
 
-pub(crate) fn instructions_from(hardware: &dyn Hardware, address: u64) -> impl Iterator<Item = Instruction> {
+pub fn instructions_from(hardware: &dyn Hardware, address: u64) -> impl Iterator<Item = Instruction> {
     std::iter::successors(hardware.disassemble(address), |last| {
         hardware.disassemble(last.address + last.length)
     })
@@ -100,7 +100,7 @@ pub(crate) fn instructions_from(hardware: &dyn Hardware, address: u64) -> impl I
 
 /// The address about `count` instructions back. Where lengths vary, code cannot be read backward, so this
 /// takes the furthest start from which reading forward lands on `address`.
-fn before(hardware: &dyn Hardware, address: u64, count: usize) -> u64 {
+pub fn address_before(hardware: &dyn Hardware, address: u64, count: usize) -> u64 {
     const MAX_COUNT: usize = 200;
     let count = count.min(MAX_COUNT);
     let found = (address.saturating_sub(MAX_LENGTH * count as u64)..address).find_map(|start| {

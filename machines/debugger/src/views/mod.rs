@@ -13,9 +13,8 @@ use corewalk_parsers::SourceFile;
 
 use crate::timeline::Mode;
 use crate::{BreakpointRow, Debugger, DisplayRow, Landmark};
-pub use code::CodeRow;
 use code::Disassembly;
-pub(crate) use code::instructions_from;
+pub use code::{CodeRow, address_before, instructions_from};
 pub use console::ConsoleLine;
 use dump::Dump;
 pub use dump::{DumpRow, DumpView};
