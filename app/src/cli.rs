@@ -56,6 +56,12 @@ pub enum Action {
     Replay(ReplayArguments),
     /// List the built-in programs, or open one
     Demo(DemoArguments),
+    /// Serve the Debug Adapter Protocol on standard input and output, for an editor
+    Dap,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, for `man -l -`
+    Man,
 }
 
 #[derive(Args)]

@@ -2,9 +2,11 @@
 
 mod build;
 mod cli;
+mod dap;
 mod demo;
 mod failure;
 mod line_debugger;
+mod manual;
 mod program;
 mod replay;
 mod run;
@@ -45,6 +47,9 @@ fn perform(cli: &Cli) -> Result<i32, Failure> {
         Some(Action::Repl { language }) => run::repl(language, options),
         Some(Action::Build(arguments)) => build::build(arguments, options),
         Some(Action::Replay(arguments)) => replay::replay(arguments, options),
+        Some(Action::Dap) => dap::serve(options),
+        Some(Action::Completions { shell }) => manual::completions(*shell),
+        Some(Action::Man) => manual::man_page(),
         Some(Action::Demo(arguments)) => demo::demo(arguments, options),
     }
 }

@@ -25,6 +25,8 @@ pub struct Program {
     pub launch: Launch,
     /// If there is one, it says what to load instead of `launch`.
     pub session: Option<Session>,
+    /// Whether its files were read from their paths, as a demo's were not.
+    pub is_on_disk: bool,
 }
 
 impl Program {
@@ -40,7 +42,12 @@ impl Program {
             workspace: options.workspace.clone(),
             data_folder: data_folder().filter(|_| files.is_empty() && target.has_prompt),
         };
-        Self { target, launch: Launch { files, arguments: Vec::new(), options }, session: None }
+        Self {
+            target,
+            launch: Launch { files, arguments: Vec::new(), options },
+            session: None,
+            is_on_disk: false,
+        }
     }
 
     pub fn from_session(file: &ProgramFile) -> Result<Self, Failure> {
@@ -49,7 +56,7 @@ impl Program {
         let session = Session::open(&file.bytes).map_err(|error| refused(error.to_string()))?;
         let unknown = || refused(format!("its target, {}, is from a newer corewalk", session.target()));
         let target = targets::named(session.target()).ok_or_else(unknown)?;
-        Ok(Self { target, launch: Launch::default(), session: Some(session) })
+        Ok(Self { target, launch: Launch::default(), session: Some(session), is_on_disk: false })
     }
 
     /// Gives the debugger, recording if the user asked for that, and any warnings for them.
@@ -104,7 +111,8 @@ pub fn from_files(arguments: &ProgramArguments, options: &Options) -> Result<Pro
         return Program::from_session(&first);
     }
     let target = chosen.map_or_else(|| target_for(&first), Ok)?;
-    let mut program = Program::new(target, vec![first], options);
+    let mut program =
+        Program { is_on_disk: first.path.is_file(), ..Program::new(target, vec![first], options) };
     for other in others {
         // A language runs one file, so what follows it is for the program, as on a `#!` line.
         if target.has_prompt {

@@ -1,5 +1,6 @@
 //! What the keys do.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use corewalk_core::SourceLine;
@@ -8,8 +9,9 @@ use corewalk_debugger::{BreakpointRow, Command};
 use corewalk_parsers::SourceFile;
 use corewalk_parsers::command::{Location, Moment};
 
+use super::Next;
 use super::draw::RegisterGrid;
-use super::keys::{self, Action};
+use super::keys::Action;
 use super::layout::Pane;
 use super::state::{Popup, Prompt, Tab, Workbench};
 
@@ -67,13 +69,18 @@ impl Workbench {
             Action::ShowMemory => self.ask(Prompt::Address, ""),
             Action::MemoryBack => self.engine.view(ViewChange::BackInMemory),
             Action::NextFormat => self.engine.view(ViewChange::NextMemoryFormat),
+            Action::EditSource => self.leave_for(Next::Edit),
+            Action::OpenEditor => self.leave_for(Next::OpenEditor),
             Action::NextTheme => {
                 self.themes.advance();
                 self.say(format!("Theme: {}", self.themes.current().name()));
             }
-            Action::Dismiss => self.say(""),
-            Action::Help => self.popup = Some(Popup::new("Keys", &keys::help())),
-            Action::Quit => self.is_quitting = true,
+            Action::Dismiss => {
+                self.source.heat.clear();
+                self.say("");
+            }
+            Action::Help => self.popup = Some(Popup::new("Keys", &self.keymap.help())),
+            Action::Quit => self.next = Some(Next::Quit(0)),
         }
     }
 
@@ -110,7 +117,7 @@ impl Workbench {
             Pane::Source => {
                 self.source.shift = self.source.shift.saturating_add_signed(columns * SHIFT_COLUMNS);
                 match self.shown_source() {
-                    Some(source) => self.source.step(rows, &source),
+                    Some(source) => self.source.step(rows, source.line_count()),
                     None => self.move_in_disassembly(rows),
                 }
             }
@@ -136,6 +143,15 @@ impl Workbench {
         self.source.code_cursor = Some(row as usize);
         if wanted != row {
             self.engine.view(ViewChange::ScrollCode(wanted - row));
+        }
+    }
+
+    fn leave_for(&mut self, editor: fn(PathBuf, u32) -> Next) {
+        match self.shown_source().map(|source| PathBuf::from(source.name())).filter(|path| path.is_file()) {
+            Some(path) => self.next = Some(editor(path, self.source.cursor)),
+            None => {
+                self.complain("Only a file can be edited. `corewalk demo NAME --source` prints a demo's.")
+            }
         }
     }
 

@@ -15,7 +15,7 @@ use ratatui::{Terminal, TerminalOptions, Viewport};
 use serde_json::json;
 
 use super::engine::Engine;
-use super::keys::Action;
+use super::keys::{Action, Keymap};
 use super::state::Workbench;
 use super::theme::Themes;
 use super::{EVENT_BACKLOG, Event, draw};
@@ -45,11 +45,10 @@ pub fn cast(program: Program, options: &Options, path: &Path, size: (u16, u16)) 
     let themes = Themes::at_depth(options.theme.as_deref(), ColourDepth::Indexed)?;
     let (sender, events) = sync_channel(EVENT_BACKLOG);
     let (engine, snapshot) = Engine::start(program, options, sender, false)?;
-    let mut workbench = Workbench::new(engine, snapshot, themes);
+    let mut workbench = Workbench::new(engine, snapshot, themes, Keymap::default());
     let written =
         File::create(path).and_then(|file| film(&mut workbench, &events, size, &mut BufWriter::new(file)));
-    drop(events);
-    workbench.engine.close().and(written.map_err(|error| Failure::file("write", path, error)))
+    workbench.engine.close(&events, drop).and(written.map_err(|error| Failure::file("write", path, error)))
 }
 
 fn film(

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, SyncSender, channel};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use corewalk_core::{Refusal, Target, Tick};
 use corewalk_debugger::views::{Snapshot, ViewChange, Viewer};
-use corewalk_debugger::{Command, Debugger, RecordedCommand, Reply};
+use corewalk_debugger::{Body, Command, Debugger, RecordedCommand, Reply};
 use corewalk_parsers::Diagnostic;
 
 use super::Event;
@@ -24,6 +24,8 @@ const CLOSING_PATIENCE: Duration = Duration::from_secs(15);
 
 enum Request {
     Command(Command),
+    /// Sets breakpoints, each enabled or not, and says nothing of it.
+    SetUp(Vec<(Command, bool)>),
     View(ViewChange),
     /// Moves the Memory pane to an expression's address.
     ShowMemory(String),
@@ -95,6 +97,10 @@ impl Engine {
         self.send(Request::Command(command));
     }
 
+    pub fn set_up(&self, breakpoints: Vec<(Command, bool)>) {
+        self.send(Request::SetUp(breakpoints));
+    }
+
     pub fn view(&self, change: ViewChange) {
         self.send(Request::View(change));
     }
@@ -109,10 +115,18 @@ impl Engine {
         self.send(Request::Cancel);
     }
 
-    pub fn close(self) -> Result<(), Failure> {
+    /// Updates that are still on their way are dropped, so that they cannot be taken for a later engine's.
+    /// Any other events that arrive meanwhile go to `keep`.
+    pub fn close(self, events: &Receiver<Event>, keep: impl FnMut(Event)) -> Result<(), Failure> {
         self.interrupt.set();
         drop(self.requests);
-        self.closed.recv_timeout(CLOSING_PATIENCE).map_err(|_| stopped())?
+        let (started, mut others, mut closed) = (Instant::now(), Vec::new(), None);
+        while closed.is_none() && started.elapsed() < CLOSING_PATIENCE {
+            closed = self.closed.recv_timeout(Duration::from_millis(5)).ok();
+            others.extend(events.try_iter().filter(|event| !matches!(event, Event::Engine(_))));
+        }
+        others.into_iter().for_each(keep);
+        closed.unwrap_or_else(|| Err(stopped()))
     }
 
     /// The thread outlives the workbench unless it panics, which ends the process.
@@ -143,6 +157,15 @@ fn load(
     Ok((debugger, warnings))
 }
 
+/// One that no longer fits the program is dropped.
+fn set_up(debugger: &mut Debugger, command: &Command, is_enabled: bool) {
+    if let (Ok(Body::Added(row)), false) =
+        (debugger.execute(command, &mut |_| {}).map(|reply| reply.body), is_enabled)
+    {
+        let _ = debugger.execute(&Command::Disable(vec![row.number]), &mut |_| {});
+    }
+}
+
 struct Server {
     viewer: Viewer,
     inbox: Receiver<Request>,
@@ -159,6 +182,9 @@ impl Server {
             match request {
                 Request::Command(_) if self.interrupt.is_set() => {}
                 Request::Command(command) => outcome = Some(self.execute(&command, debugger)),
+                Request::SetUp(breakpoints) => breakpoints
+                    .iter()
+                    .for_each(|(command, is_enabled)| set_up(debugger, command, *is_enabled)),
                 Request::View(change) => self.viewer.change(change, debugger),
                 Request::ShowMemory(expression) => match debugger.address(&expression) {
                     Ok(address) => self.viewer.change(ViewChange::ShowAddress(address), debugger),

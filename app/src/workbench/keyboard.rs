@@ -4,10 +4,10 @@ use corewalk_debugger::Command;
 use corewalk_parsers::command::{self, Moment};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
-use super::completion;
-use super::keys::{self, Action};
+use super::keys::Action;
 use super::layout::Pane;
 use super::state::{Prompt, Workbench};
+use super::{Next, completion};
 
 const ESC: u8 = 0x1B;
 /// Rows that a page key moves in a popup.
@@ -48,7 +48,7 @@ impl Workbench {
             self.on_prompt_key(prompt, key);
         } else if self.focus == Pane::Console {
             self.on_console_key(key);
-        } else if let Some(action) = keys::action_for(key) {
+        } else if let Some(action) = self.keymap.action_for(key) {
             self.perform(action);
         }
     }
@@ -71,7 +71,7 @@ impl Workbench {
 
     fn on_popup_key(&mut self, key: KeyEvent) {
         let Some(popup) = &mut self.popup else { return };
-        match keys::action_for(key) {
+        match self.keymap.action_for(key) {
             Some(Action::Cursor { rows, .. }) => popup.scroll.step(rows, popup.lines.len()),
             Some(Action::Page(pages)) => popup.scroll.step(pages * POPUP_PAGE, popup.lines.len()),
             Some(Action::Activate) => {
@@ -115,7 +115,7 @@ impl Workbench {
     pub fn execute_line(&mut self, line: &str) {
         match command::parse(line) {
             // Quitting must not wait its turn behind a run that never ends.
-            Ok(Some(Command::Quit)) => self.is_quitting = true,
+            Ok(Some(Command::Quit)) => self.next = Some(Next::Quit(0)),
             Ok(Some(command)) => self.execute(command),
             Ok(None) => {}
             Err(mistake) => self.complain(mistake),
@@ -127,7 +127,7 @@ impl Workbench {
             (KeyCode::Esc, _) => self.set_focus(Pane::Source),
             (KeyCode::Tab | KeyCode::BackTab | KeyCode::F(_) | KeyCode::PageUp | KeyCode::PageDown, _)
             | (KeyCode::Up | KeyCode::Down, _) => {
-                keys::action_for(key).into_iter().for_each(|action| self.perform(action))
+                self.keymap.action_for(key).into_iter().for_each(|action| self.perform(action))
             }
             _ if is_enter(key) && self.console_choice.is_some() => self.perform(Action::Activate),
             _ if is_enter(key) => self.send_line(b"\n"),

@@ -7,6 +7,7 @@ mod actions;
 mod cast;
 mod completion;
 mod draw;
+mod editor;
 mod engine;
 mod keyboard;
 mod keys;
@@ -15,37 +16,77 @@ mod line_input;
 mod mouse;
 mod picker;
 mod player;
+mod remembered;
 mod scroll;
+mod settings;
+mod sitting;
 mod source_pane;
 mod state;
 mod terminal;
 mod theme;
+mod watcher;
 
 use std::io::IsTerminal;
-use std::sync::mpsc::{Receiver, sync_channel};
-use std::time::Instant;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use crate::cli::{Options, ProgramArguments};
 use crate::failure::Failure;
 use crate::program::{self, Program};
+use crate::world;
 pub use cast::cast;
 use engine::{Engine, Update};
-use state::Workbench;
-use terminal::Terminal;
+use keys::Keymap;
+use settings::Settings;
+use terminal::{Terminal, Turn};
 use theme::Themes;
 
 /// A sender waits beyond this, so a stalled terminal cannot make updates pile up.
 const EVENT_BACKLOG: usize = 64;
 
 enum Event {
-    Input(crossterm::event::Event),
+    Input(crossterm::event::Event, Turn),
     Engine(Box<Update>),
+    FileChanged,
     /// SIGINT.
     Interrupt,
     /// SIGTSTP.
     Suspend,
     /// The process must end, with this status.
     Terminate(i32),
+}
+
+/// What follows when the user is done with a screen.
+enum Next {
+    Quit(i32),
+    /// Load the program afresh, if its files have changed.
+    Reload,
+    /// Edit a file at a line, in the Source pane or in `$EDITOR`.
+    Edit(PathBuf, u32),
+    OpenEditor(PathBuf, u32),
+    /// Return to the screen before.
+    Back,
+}
+
+/// What all the screens share.
+struct Screen {
+    terminal: Terminal,
+    events: Receiver<Event>,
+    sender: SyncSender<Event>,
+    themes: Themes,
+    keymap: Keymap,
+    /// For the next screen to show.
+    complaint: Option<String>,
+}
+
+impl Screen {
+    /// Lends the terminal to the user's editor. No key is read here while `turn` is held.
+    fn open_editor(&mut self, path: &Path, line: u32, turn: Turn) -> Next {
+        let edited = self.terminal.lend(|| world::edit_file(path, Some(line)));
+        self.complaint = edited.err().map(|error| error.to_string());
+        drop(turn);
+        Next::Reload
+    }
 }
 
 pub fn open_files(arguments: &ProgramArguments, options: &Options) -> Result<i32, Failure> {
@@ -64,62 +105,20 @@ pub fn play(session: Program, options: &Options) -> Result<i32, Failure> {
 }
 
 fn work(program: Option<Program>, options: &Options, plays: bool) -> Result<i32, Failure> {
-    let (themes, has_terminal) = (Themes::chosen(options.theme.as_deref())?, std::io::stdout().is_terminal());
+    let Settings { theme, keymap } = Settings::load()?;
+    let themes = Themes::chosen(options.theme.as_deref(), theme.as_deref())?;
     let (sender, events) = sync_channel(EVENT_BACKLOG);
-    // A program's faults are worth reporting even where there is no terminal to open on.
-    let started =
-        program.map(|program| Engine::start(program, options, sender.clone(), has_terminal)).transpose()?;
-    if !has_terminal {
+    if !std::io::stdout().is_terminal() {
+        // A program's faults are worth reporting even where there is no terminal to open on.
+        let options = Options { record: None, ..options.clone() };
+        program.map(|program| Engine::start(program, &options, sender, false)).transpose()?;
         let advice = "the workbench needs a terminal; `run`, `debug` and `replay --verify` work without one";
         return Err(Failure::Unusable(advice.into()));
     }
-    let mut terminal = Terminal::enter(&sender)?;
-    let (engine, snapshot) = match started {
-        Some(started) => started,
-        None => match picker::pick(&mut terminal, &events, themes.current(), options)? {
-            Some(program) => Engine::start(program, options, sender, true)?,
-            None => return Ok(0),
-        },
-    };
-    let mut workbench = Workbench::new(engine, snapshot, themes);
-    if plays && workbench.player.has_script() {
-        workbench.perform(keys::Action::PlayOrPause);
-    }
-    let status = attend(&mut workbench, &mut terminal, &events);
-    drop((terminal, events));
-    workbench.engine.close().and(status)
-}
-
-fn attend(
-    workbench: &mut Workbench,
-    terminal: &mut Terminal,
-    events: &Receiver<Event>,
-) -> Result<i32, Failure> {
-    loop {
-        terminal.draw(|frame| draw::workbench(frame, workbench))?;
-        workbench.send_viewport();
-        let first = match workbench.next_beat {
-            Some(due) => events.recv_timeout(due.saturating_duration_since(Instant::now())).ok(),
-            None => events.recv().ok(),
-        };
-        if workbench.next_beat.is_some_and(|due| due <= Instant::now()) {
-            workbench.play_next();
-        }
-        // What has piled up is handled before the next draw, so a held key never runs ahead of the screen.
-        for event in first.into_iter().chain(events.try_iter().take(EVENT_BACKLOG)) {
-            match event {
-                Event::Input(input) if terminal::is_suspend_key(&input) && !workbench.is_quoting => {
-                    terminal.suspend()?
-                }
-                Event::Input(input) => workbench.on_input(input),
-                Event::Engine(update) => workbench.on_update(*update),
-                Event::Interrupt => workbench.interrupt(),
-                Event::Suspend => terminal.suspend()?,
-                Event::Terminate(status) => return Ok(status),
-            }
-            if workbench.is_quitting {
-                return Ok(0);
-            }
-        }
+    let mut screen =
+        Screen { terminal: Terminal::enter(&sender)?, events, sender, themes, keymap, complaint: None };
+    match program.map_or_else(|| picker::pick(&mut screen, options), |program| Ok(Some(program)))? {
+        Some(program) => sitting::sit(screen, program, options, plays),
+        None => Ok(0),
     }
 }

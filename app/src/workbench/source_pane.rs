@@ -1,8 +1,9 @@
 //! What the Source pane is looking at.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use corewalk_core::SourceLine;
+use corewalk_core::{SourceLine, Tick};
 use corewalk_parsers::{SourceFile, Token};
 
 /// Lines kept in sight on each side of the cursor, so that the next step is no surprise.
@@ -25,6 +26,8 @@ pub struct SourcePane {
     /// The cursor's row in a disassembly, once the user has moved it.
     pub code_cursor: Option<usize>,
     pub interleaves: bool,
+    /// The ticks of each line, from the last `profile`.
+    pub heat: BTreeMap<SourceLine, Tick>,
     /// As last drawn, for the mouse.
     pub rows: Vec<SourceRow>,
     highlight: fn(&str) -> Vec<Token>,
@@ -41,6 +44,7 @@ impl SourcePane {
             shift: 0,
             code_cursor,
             interleaves: false,
+            heat: BTreeMap::new(),
             rows,
             highlight,
             coloured,
@@ -54,20 +58,19 @@ impl SourcePane {
         }
     }
 
-    pub fn step(&mut self, rows: isize, source: &SourceFile) {
-        self.cursor =
-            (self.cursor as usize).saturating_add_signed(rows).clamp(1, source.line_count() as usize) as u32;
+    pub fn step(&mut self, rows: isize, line_count: u32) {
+        self.cursor = (self.cursor as usize).saturating_add_signed(rows).clamp(1, line_count as usize) as u32;
     }
 
     /// Scrolls a little for a cursor near the edge, and centres one that has jumped out of sight.
-    pub fn reveal_cursor(&mut self, source: &SourceFile, height: u32) {
-        self.step(0, source);
+    pub fn reveal_cursor(&mut self, line_count: u32, height: u32) {
+        self.step(0, line_count);
         let margin = MARGIN.min(height.saturating_sub(1) / 2);
         if self.cursor < self.top || self.cursor > self.top + height {
             self.top = self.cursor.saturating_sub(height / 3);
         }
         let lowest = (self.cursor + margin + 1).saturating_sub(height.max(1));
-        let last_top = (source.line_count() + 1).saturating_sub(height);
+        let last_top = (line_count + 1).saturating_sub(height);
         self.top = self.top.max(lowest).min(self.cursor.saturating_sub(margin)).min(last_top).max(1);
     }
 

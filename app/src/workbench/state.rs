@@ -8,14 +8,15 @@ use corewalk_debugger::views::{Snapshot, ViewChange};
 use corewalk_debugger::{Body, Cause, Command, Reply, Stop};
 use corewalk_parsers::Diagnostic;
 
-use super::Event;
 use super::engine::{Engine, Update};
+use super::keys::Keymap;
 use super::layout::{Areas, Pane};
 use super::line_input::LineInput;
 use super::player::Player;
 use super::scroll::Scroll;
 use super::source_pane::SourcePane;
 use super::theme::Themes;
+use super::{Event, Next};
 
 /// A longer reply opens a popup.
 const MAX_MESSAGE_LINES: usize = 3;
@@ -62,12 +63,19 @@ impl Popup {
             scroll: Scroll::default(),
         }
     }
+
+    /// A list of moments to choose from, with the cursor on the latest.
+    fn of_ticks(title: &'static str, text: &str, ticks: Vec<Tick>) -> Self {
+        let lines = Self::new(title, text).lines;
+        Self { title, scroll: Scroll { cursor: lines.len().saturating_sub(1), top: 0 }, lines, ticks }
+    }
 }
 
 pub struct Workbench {
     pub engine: Engine,
     pub snapshot: Snapshot,
     pub themes: Themes,
+    pub keymap: Keymap,
     /// As last drawn.
     pub areas: Areas,
     pub focus: Pane,
@@ -96,14 +104,15 @@ pub struct Workbench {
     pub player: Player,
     /// When the player's next command is due. It is set only once the one before has been answered.
     pub next_beat: Option<Instant>,
-    pub is_quitting: bool,
+    /// Set when the user asks for another screen, or for none.
+    pub next: Option<Next>,
     /// Whether the console has the focus only because the program asked for input.
     focus_is_lent: bool,
     viewport: Vec<ViewChange>,
 }
 
 impl Workbench {
-    pub fn new(mut engine: Engine, snapshot: Snapshot, themes: Themes) -> Self {
+    pub fn new(mut engine: Engine, snapshot: Snapshot, themes: Themes, keymap: Keymap) -> Self {
         let mut source = SourcePane::new(engine.target.highlight);
         source.show(snapshot.line);
         let player = Player::new(std::mem::take(&mut engine.script));
@@ -112,6 +121,7 @@ impl Workbench {
             engine,
             snapshot,
             themes,
+            keymap,
             areas: Areas::default(),
             focus: Pane::Source,
             is_zoomed: false,
@@ -133,7 +143,7 @@ impl Workbench {
             progress: None,
             player,
             next_beat: None,
-            is_quitting: false,
+            next: None,
             focus_is_lent: false,
             viewport: Vec::new(),
         }
@@ -166,7 +176,10 @@ impl Workbench {
     /// Waits until the debugger has done all that it was asked. For use with no terminal.
     pub fn settle(&mut self, events: &Receiver<Event>) {
         self.engine.settle();
-        while let Ok(Event::Engine(update)) = events.recv() {
+        let updates = events
+            .iter()
+            .filter_map(|event| if let Event::Engine(update) = event { Some(update) } else { None });
+        for update in updates {
             let is_settled = update.is_settled;
             self.on_update(*update);
             if is_settled {
@@ -219,7 +232,6 @@ impl Workbench {
 
     fn on_reply(&mut self, reply: Reply) {
         match reply.body {
-            Body::Quit => self.is_quitting = true,
             Body::Moved { stop, summary, line, .. } => {
                 self.source.show(line);
                 self.on_stop(&stop, summary);
@@ -229,10 +241,15 @@ impl Workbench {
                 self.say("");
             }
             Body::Changes(changes) if !changes.is_empty() => {
-                let mut popup = Popup::new("History", &reply.text);
-                popup.ticks = changes.iter().map(|change| change.tick.saturating_sub(1)).collect();
-                popup.scroll.cursor = usize::MAX;
-                self.popup = Some(popup);
+                let ticks = changes.iter().map(|change| change.tick.saturating_sub(1)).collect();
+                self.popup = Some(Popup::of_ticks("History", &reply.text, ticks));
+            }
+            Body::Trace(ticks) if !ticks.is_empty() => {
+                self.popup = Some(Popup::of_ticks("Trace", &reply.text, ticks))
+            }
+            Body::Profile { lines, .. } => {
+                self.source.heat = lines.iter().map(|line| (line.line, line.ticks)).collect();
+                self.popup = Some(Popup::new("Profile", &reply.text));
             }
             _ if reply.text.lines().count() > MAX_MESSAGE_LINES => {
                 self.popup = Some(Popup::new("Reply", &reply.text))

@@ -1,8 +1,9 @@
 //! Taking the terminal over, hearing from it, and giving it back by every way out.
 
 use std::io::{Result, Stdout, stdout};
-use std::sync::mpsc::SyncSender;
+use std::sync::mpsc::{Sender, SyncSender, channel};
 use std::thread;
+use std::time::Duration;
 
 use crossterm::cursor::Show;
 use crossterm::event::{
@@ -19,6 +20,12 @@ use super::Event;
 const SIGNAL_STATUS: i32 = 128;
 const HANGUP_STATUS: i32 = SIGNAL_STATUS + 1;
 const PANIC_STATUS: i32 = 101;
+
+/// Comes with each key, and no further key is read until it is dropped. Another program can then be given
+/// the terminal without losing its first key to us.
+pub struct Turn {
+    _held: Sender<()>,
+}
 
 /// Gives the terminal back when it is dropped.
 pub struct Terminal(std::mem::ManuallyDrop<ratatui::Terminal<CrosstermBackend<Stdout>>>);
@@ -49,13 +56,21 @@ impl Terminal {
 
     /// Stops the process as Ctrl-Z does, and takes the terminal again after `fg`.
     pub fn suspend(&mut self) -> Result<()> {
+        self.lend(|| {
+            #[cfg(unix)]
+            signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
+            Ok(())
+        })
+    }
+
+    /// Gives the terminal back for as long as `work` takes.
+    pub fn lend(&mut self, work: impl FnOnce() -> Result<()>) -> Result<()> {
         release();
-        #[cfg(unix)]
-        signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
+        let worked = work();
         seize()?;
         // Resizing forgets what ratatui believes to be on the screen.
         let area = self.0.size()?.into();
-        self.0.resize(area)
+        self.0.resize(area).and(worked)
     }
 }
 
@@ -87,8 +102,13 @@ fn forward_input(events: SyncSender<Event>) -> Result<()> {
         while let Ok(input) = event::read() {
             let is_noise = input.as_key_event().is_some_and(|key| key.kind == KeyEventKind::Release)
                 || input.as_mouse_event().is_some_and(|mouse| mouse.kind == MouseEventKind::Moved);
-            if !is_noise && events.send(Event::Input(input)).is_err() {
+            let (_held, released) = channel();
+            if !is_noise && events.send(Event::Input(input, Turn { _held })).is_err() {
                 return;
+            }
+            // Keys that are already waiting were typed for us, and go on at once.
+            if !is_noise && !event::poll(Duration::ZERO).unwrap_or(true) {
+                let _ = released.recv();
             }
         }
         let _ = events.send(Event::Terminate(HANGUP_STATUS));

@@ -1,23 +1,24 @@
 //! Which theme the workbench is drawn in.
 
-use std::path::Path;
-use std::sync::Arc;
-
-use corewalk_parsers::{Diagnostic, SourceFile, Span, decode};
+use corewalk_parsers::{Diagnostic, Span};
 use corewalk_themes::{ColourDepth, Theme, ThemeError};
 
+use super::settings;
 use crate::failure::Failure;
 use crate::program;
 
 /// The themes that a key cycles through, with the current one first.
+#[derive(Clone)]
 pub struct Themes(Vec<Theme>);
 
 impl Themes {
-    /// `name` is a built-in theme's, or the path of a user's.
-    pub fn chosen(name: Option<&str>) -> Result<Self, Failure> {
+    /// `option` is from the command line and `setting` from the user's settings.
+    pub fn chosen(option: Option<&str>, setting: Option<&str>) -> Result<Self, Failure> {
+        let name = option.or(setting.filter(|_| variable("NO_COLOR").is_empty()));
         Self::at_depth(name, ColourDepth::detect(&variable("COLORTERM"), &variable("TERM")))
     }
 
+    /// `name` is a built-in theme's, or the name or path of a user's.
     pub fn at_depth(name: Option<&str>, depth: ColourDepth) -> Result<Self, Failure> {
         let name =
             name.unwrap_or(if variable("NO_COLOR").is_empty() { Theme::DEFAULT } else { Theme::COLOURLESS });
@@ -43,10 +44,10 @@ fn variable(name: &str) -> String {
 }
 
 fn from_file(name: &str) -> Result<Theme, Failure> {
-    if !Path::new(name).exists() {
-        return Err(Failure::Unusable(ThemeError::Unknown(name.into()).to_string()));
-    }
-    let source = Arc::new(SourceFile::new(name, decode(&program::read(Path::new(name))?.bytes)));
+    let own = settings::folder().map(|folder| folder.join("themes").join(format!("{name}.toml")));
+    let path = own.into_iter().chain([name.into()]).find(|path| path.exists());
+    let path = path.ok_or_else(|| Failure::Unusable(ThemeError::Unknown(name.into()).to_string()))?;
+    let source = program::read(&path)?.to_source();
     Theme::from_toml(name, source.text()).map_err(|error| match error {
         ThemeError::Mistake { message, span } => {
             Failure::Mistake(Diagnostic::error(message).at(&source, Span::new(span.start, span.end)))

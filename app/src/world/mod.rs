@@ -18,9 +18,11 @@ use corewalk_debugger::World;
 use crate::cli::Options;
 pub use editor::LineEditor;
 use files::Locks;
+pub use files::replace;
 pub use input::Input;
 pub use interrupt::Interrupt;
 pub use output::{Output, complain, print};
+pub use process::edit_file;
 
 pub struct LiveWorld {
     input: Input,

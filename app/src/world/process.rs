@@ -45,19 +45,28 @@ pub fn edit_text(file_name: &str, text: &str) -> Result<Vec<u8>> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join(Path::new(file_name).file_name().unwrap_or(OsStr::new("text")));
     std::fs::write(&path, text)?;
+    edit_file(&path, None)?;
+    std::fs::read(path)
+}
+
+pub fn edit_file(path: &Path, line: Option<u32>) -> Result<()> {
+    /// These take `+LINE`, which others would take for a file.
+    const KNOW_LINES: [&str; 8] = ["vi", "vim", "nvim", "nano", "emacs", "micro", "kak", "hx"];
     let chosen = ["VISUAL", "EDITOR"]
         .into_iter()
         .filter_map(|name| std::env::var(name).ok())
         .find(|it| !it.is_empty());
     let editor = chosen.unwrap_or_else(|| if cfg!(windows) { "notepad" } else { "vi" }.into());
+    let program = editor.split(' ').next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
+    let line =
+        line.filter(|_| KNOW_LINES.contains(&program)).map(|line| format!("+{line}")).unwrap_or_default();
     // The editor's name may hold arguments, so a shell reads it. The path stays out of the shell's way.
-    let line = if cfg!(windows) {
-        format!("{editor} \"%COREWALK_FILE%\"")
-    } else {
-        format!("{editor} \"$COREWALK_FILE\"")
-    };
-    match shell_command(line).env("COREWALK_FILE", &path).status()? {
-        status if status.success() => std::fs::read(path),
+    let file = if cfg!(windows) { "\"%COREWALK_FILE%\"" } else { "\"$COREWALK_FILE\"" };
+    match shell_command(format!("{editor} {line} {file}"))
+        .env("COREWALK_FILE", std::path::absolute(path)?)
+        .status()?
+    {
+        status if status.success() => Ok(()),
         status => {
             Err(Error::other(format!("the editor `{editor}` ended with status {}", status_number(status))))
         }

@@ -98,3 +98,11 @@ fn the_manual_lists_every_command_and_option() {
         assert!(manual.contains(&format!("`{word}")), "{word}");
     }
 }
+
+#[test]
+fn completions_and_the_manual_page_know_the_commands() {
+    for arguments in [&["completions", "bash"][..], &["completions", "fish"], &["man"]] {
+        let text = Sandbox::new().run(arguments, "").stdout;
+        assert!(text.contains("replay") && text.contains("sandbox"), "{arguments:?}");
+    }
+}

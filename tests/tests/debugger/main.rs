@@ -1,6 +1,7 @@
 //! The command line and the debugger's commands, which are the same for every target.
 
 mod command_line;
+mod editor_protocol;
 mod moving;
 mod prompt;
 mod state;

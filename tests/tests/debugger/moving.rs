@@ -62,3 +62,17 @@ fn a_long_run_keeps_within_a_small_budget_and_still_goes_back() {
     assert!(kibibytes.parse::<u32>().unwrap() <= 65, "{}", replies[1]);
     assert_eq!([&replies[3]["value"], &replies[5]["value"]], ["1000000", "999999"]);
 }
+
+#[test]
+fn the_profile_counts_the_ticks_so_far_and_the_trace_lists_the_last_lines() {
+    let replies = squares(&["break 15", "continue", "profile", "trace 3"]);
+    assert_eq!(
+        replies[2]["routines"],
+        json!([{ "name": "SQUARES", "ticks": 35 }, { "name": "SQUARE", "ticks": 16 }])
+    );
+    let counts = |line: u32| {
+        replies[2]["lines"].as_array().unwrap().iter().find(|it| it["line"] == line).map(|it| &it["count"])
+    };
+    assert_eq!([2, 17, 15].map(counts), [Some(&json!(1)), Some(&json!(4)), None]);
+    assert_eq!((&replies[3]["ticks"], &replies[3]["tick"]), (&json!([48, 49, 50]), &json!(51)));
+}

@@ -1,8 +1,10 @@
 //! The workbench, driven through a pseudo-terminal.
 
 mod debugging;
+mod editing;
 mod panes;
 mod screens;
+mod settings;
 mod terminal;
 
 use corewalk_tests::{Sandbox, Terminal};

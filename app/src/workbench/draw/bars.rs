@@ -9,7 +9,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
 use super::row::{Row, draw_all};
-use crate::workbench::keys;
+use crate::workbench::keys::Action;
 use crate::workbench::layout::Pane;
 use crate::workbench::state::{Prompt, Workbench};
 
@@ -105,6 +105,7 @@ pub fn message(buffer: &mut Buffer, bench: &Workbench, theme: &Theme, rows: &[Ro
 }
 
 pub fn hints_for(bench: &Workbench) -> Vec<(String, &'static str)> {
+    let hint = |actions: &[Action], word| (bench.keymap.keys_for(actions), word);
     let fixed: &[(&str, &str)] = match (&bench.popup, bench.prompt) {
         (Some(popup), _) if !popup.ticks.is_empty() => {
             &[("↑ ↓", "choose"), ("Enter", "go there"), ("Esc", "close")]
@@ -117,19 +118,28 @@ pub fn hints_for(bench: &Workbench) -> Vec<(String, &'static str)> {
         _ if bench.focus == Pane::Console => {
             &[("Enter", "send"), ("Esc", "leave console"), ("Ctrl-D", "end input"), ("Ctrl-E", "send ESC")]
         }
-        _ if bench.player.is_playing => &[
-            ("Space", "pause"),
-            ("+ -", "speed"),
-            ("( )", "command"),
-            ("s S c C", "take over"),
-            ("?", "help"),
-            ("q", "quit"),
-        ],
-        _ if bench.progress.is_some() => &[("Ctrl-C", "stop"), ("t", "type"), ("?", "help"), ("q", "quit")],
-        _ if bench.player.has_script() => {
-            return [vec![("Space".to_owned(), "play")], keys::hints()].concat();
+        _ if bench.player.is_playing => {
+            let (speed, skip) = ([Action::Speed(1), Action::Speed(-1)], [Action::Skip(-1), Action::Skip(1)]);
+            return vec![
+                hint(&[Action::PlayOrPause], "pause"),
+                hint(&speed, "speed"),
+                hint(&skip, "command"),
+                hint(&[Action::Help], "help"),
+                hint(&[Action::Quit], "quit"),
+            ];
         }
-        _ => return keys::hints(),
+        _ if bench.progress.is_some() => {
+            return vec![
+                ("Ctrl-C".into(), "stop"),
+                hint(&[Action::FocusConsole], "type"),
+                hint(&[Action::Help], "help"),
+                hint(&[Action::Quit], "quit"),
+            ];
+        }
+        _ if bench.player.has_script() => {
+            return [vec![hint(&[Action::PlayOrPause], "play")], bench.keymap.hints()].concat();
+        }
+        _ => return bench.keymap.hints(),
     };
     fixed.iter().map(|&(keys, word)| (keys.to_owned(), word)).collect()
 }

@@ -3,6 +3,7 @@
 mod bars;
 mod console;
 mod devices;
+mod editor;
 mod inspector;
 mod memory;
 mod popup;
@@ -21,6 +22,7 @@ use ratatui::widgets::{Block, Widget};
 use super::layout::{Areas, Needs, Pane};
 use super::state::{Popup, Workbench};
 pub use bars::tick_at;
+pub use editor::editor;
 pub use inspector::tab_at;
 pub use registers::RegisterGrid;
 use row::Row;

@@ -12,7 +12,7 @@ use ratatui::style::Style;
 
 use super::row::{Row, draw_all};
 use crate::workbench::layout::Pane;
-use crate::workbench::source_pane::SourceRow;
+use crate::workbench::source_pane::{SourcePane, SourceRow};
 use crate::workbench::state::Workbench;
 
 /// Of a longer line, the rest is not drawn.
@@ -52,7 +52,7 @@ fn source_rows(
     theme: &Theme,
     height: usize,
 ) -> Vec<(SourceRow, Row)> {
-    bench.source.reveal_cursor(source, height as u32);
+    bench.source.reveal_cursor(source.line_count(), height as u32);
     let (file, top) = (bench.source.file, bench.source.top);
     let (mut rows, mut anchor) = (Vec::new(), 0);
     for line in (top..=source.line_count()).take(height) {
@@ -75,21 +75,26 @@ fn source_rows(
     rows.split_off((anchor + height / 3 + 1).saturating_sub(height).min(spare).min(anchor))
 }
 
-fn source_line(bench: &mut Workbench, source: &Arc<SourceFile>, line: u32, theme: &Theme) -> Row {
+pub fn coloured(pane: &mut SourcePane, source: &Arc<SourceFile>, line: u32, theme: &Theme) -> Row {
     let (start, mut text) = (source.line_span(line).start, Row::new());
-    let mut tokens = bench.source.tokens(source, line).iter().peekable();
+    let mut tokens = pane.tokens(source, line).iter().peekable();
     for (offset, character) in source.line(line).char_indices().take(MAX_LINE_CHARACTERS) {
         while tokens.next_if(|token| token.span.end <= start + offset).is_some() {}
         let token = tokens.peek().filter(|token| token.span.start <= start + offset);
         text.push(character, token.map_or_else(Style::new, |token| theme.style(role_of(token.class))));
     }
+    text
+}
+
+fn source_line(bench: &mut Workbench, source: &Arc<SourceFile>, line: u32, theme: &Theme) -> Row {
+    let text = coloured(&mut bench.source, source, line, theme);
     let here = Some(SourceLine { file: bench.source.file, line });
     let is_current = here == bench.snapshot.line;
     let number = format!("{line:>0$}", source.line_count().ilog10() as usize + 1);
     let has_cursor = line == bench.source.cursor && !is_current;
     let row = margin(bench, theme, |point| point.line == here, is_current)
         .with(&number, theme.style(if has_cursor { Role::Selection } else { Role::Faint }))
-        .with(" ", Style::new());
+        .with(heat(bench, line), theme.style(Role::Number));
     row.then(&text.shifted(bench.source.shift)).on_if(is_current, current_style(bench, theme))
 }
 
@@ -117,6 +122,14 @@ fn instruction(bench: &Workbench, code: &CodeRow, theme: &Theme, has_cursor: Opt
     let text = text.padded_to(32).with(&format!(" {}", code.instruction.digits), theme.style(Role::Faint));
     let row = row.with(" ", Style::new()).then(&text.shifted(bench.source.shift));
     row.on_if(is_current && has_cursor.is_some(), current_style(bench, theme))
+}
+
+/// A bar whose height is the line's share of the busiest line's ticks.
+fn heat(bench: &Workbench, line: u32) -> &'static str {
+    const BARS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+    let heat = &bench.source.heat;
+    let ticks = heat.get(&SourceLine { file: bench.source.file, line }).zip(heat.values().max());
+    ticks.map_or(" ", |(&ticks, &most)| BARS[(ticks as f64 / most as f64 * 7.0) as usize])
 }
 
 /// The marks for a breakpoint and for the current line.

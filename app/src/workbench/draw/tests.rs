@@ -11,7 +11,7 @@ use ratatui::backend::TestBackend;
 use crate::cli::Cli;
 use crate::demo::{self, Entry};
 use crate::workbench::engine::Engine;
-use crate::workbench::keys::BINDINGS;
+use crate::workbench::keys::{BINDINGS, Keymap};
 use crate::workbench::state::Workbench;
 use crate::workbench::theme::Themes;
 use crate::workbench::{EVENT_BACKLOG, Event};
@@ -27,7 +27,15 @@ impl Bench {
         let (sender, events) = sync_channel(EVENT_BACKLOG);
         let (engine, snapshot) =
             Engine::start(entry.program(&options).unwrap(), &options, sender, false).unwrap();
-        Self { workbench: Workbench::new(engine, snapshot, Themes::chosen(Some("dark")).unwrap()), events }
+        Self {
+            workbench: Workbench::new(
+                engine,
+                snapshot,
+                Themes::chosen(Some("dark"), None).unwrap(),
+                Keymap::default(),
+            ),
+            events,
+        }
     }
 
     /// Gives the text on the screen, once the debugger has done all that it was asked.
