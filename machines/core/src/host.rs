@@ -226,3 +226,29 @@ pub trait Host {
         Ok(bytes)
     }
 }
+
+/// The host of an expression that the user evaluates: it drops output, has no input and refuses all else.
+pub struct NoHost;
+
+impl Host for NoHost {
+    fn write(&mut self, _: Stream, _: &[u8]) {}
+
+    fn read_console(&mut self) -> ConsoleInput {
+        ConsoleInput::End
+    }
+
+    fn poll_console(&mut self) -> ConsoleInput {
+        ConsoleInput::End
+    }
+
+    fn ask(&mut self, _: Request<'_>) -> Result<Answer, HostError> {
+        Err(HostError::new(
+            io::ErrorKind::PermissionDenied,
+            "the debugger's own expressions have no outside effects",
+        ))
+    }
+
+    fn is_interrupted(&mut self) -> bool {
+        false
+    }
+}

@@ -1,9 +1,8 @@
 //! Runs what the debugger's user types, on a scratch engine that has a copy of one frame's names.
 
-use std::io::ErrorKind;
 use std::rc::Rc;
 
-use corewalk_core::{Answer, ConsoleInput, Expression, Host, HostError, Refusal, Request, Stream};
+use corewalk_core::{Expression, NoHost, Refusal};
 use corewalk_parsers::abc::{Phrase, Role, parse_phrase};
 
 use super::views;
@@ -71,7 +70,7 @@ impl Probe {
         while scratch.tick < deadline && slices < MOST_SLICES && allocated <= limits::DEFAULT_MEMORY {
             session.prepare_ledger();
             let mut pace = Pace { deadline, reserved_limit: usize::MAX, ..Pace::default() };
-            if let Exit::Finished(result) = scratch.execute(&mut pace, &mut Silence)? {
+            if let Exit::Finished(result) = scratch.execute(&mut pace, &mut NoHost)? {
                 self.library = Rc::clone(&scratch.library);
                 return Ok((result, scratch));
             }
@@ -159,30 +158,4 @@ pub fn set(session: &mut Session, target: &str, value: &str, frame: usize) -> Re
         }
     }
     Ok(())
-}
-
-/// A host that takes no output and gives no input.
-struct Silence;
-
-impl Host for Silence {
-    fn write(&mut self, _: Stream, _: &[u8]) {}
-
-    fn read_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn poll_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn ask(&mut self, _: Request<'_>) -> Result<Answer, HostError> {
-        Err(HostError::new(
-            ErrorKind::Unsupported,
-            "the debugger's expressions can't reach outside the program",
-        ))
-    }
-
-    fn is_interrupted(&mut self) -> bool {
-        false
-    }
 }

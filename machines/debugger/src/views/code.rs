@@ -61,19 +61,18 @@ impl Disassembly {
 }
 
 /// The instructions that these lines of a file generated. A part of a line that lies apart from its start
-/// may be a literal, so it is shown only while the `current` instruction is in it.
+/// may be an assembler's literal, so it is shown only if `is_code` says so.
 pub fn of_lines(
     hardware: &dyn Hardware,
     file: usize,
     lines: &Range<u32>,
-    current: Option<u64>,
+    is_code: impl Fn(Range<u64>) -> bool,
 ) -> Vec<CodeRow> {
     let mut follows = None;
     let entries = hardware.debug_info().lines().iter().filter(|entry| {
         let end = entry.address + entry.length;
-        let is_code = entry.starts_line
-            || follows == Some((entry.line, entry.address))
-            || current.is_some_and(|at| (entry.address..end).contains(&at));
+        let is_code =
+            entry.starts_line || follows == Some((entry.line, entry.address)) || is_code(entry.address..end);
         follows = is_code.then_some((entry.line, end));
         is_code && entry.line.file == file && lines.contains(&entry.line.line)
     });

@@ -169,6 +169,7 @@ impl Viewer {
         if symbols.len() != self.symbols.len() {
             self.symbols = symbols.iter().map(|symbol| symbol.name.clone()).collect();
         }
+        let is_compiled = debugger.timeline.target.has_prompt;
         let before = self.before.as_ref();
         let same_frame = before.filter(|before| before.frame == frame_identity(debugger));
         let main_file = debugger.timeline.launch.files.first().and_then(|file| file.path.file_name());
@@ -203,7 +204,9 @@ impl Viewer {
                 None => Vec::new(),
             },
             interleaved: match (hardware, &self.interleave) {
-                (Some(hardware), Some((file, lines))) => code::of_lines(hardware, *file, lines, address),
+                (Some(hardware), Some((file, lines))) => code::of_lines(hardware, *file, lines, |part| {
+                    is_compiled || address.is_some_and(|at| part.contains(&at))
+                }),
                 _ => Vec::new(),
             },
         })

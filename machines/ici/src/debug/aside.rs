@@ -1,10 +1,6 @@
 //! The debugger's own expressions, run beside the program and unseen by it.
 
-use std::io::ErrorKind;
-
-use corewalk_core::{
-    Answer, ConsoleInput, Ending, Expression, Host, HostError, Refusal, Request, Stream, Tick,
-};
+use corewalk_core::{Ending, Expression, NoHost, Refusal, Tick};
 use corewalk_parsers::ici::{self, Goal, Kind, Outcome, Statement};
 
 use super::peek::Peeker;
@@ -14,32 +10,6 @@ use crate::value::Value;
 use crate::vm::{Bounds, Vm};
 
 const TICK_BUDGET: Tick = 2_000_000;
-
-/// Drops output and refuses everything else.
-struct NoWorld;
-
-impl Host for NoWorld {
-    fn write(&mut self, _: Stream, _: &[u8]) {}
-
-    fn read_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn poll_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn ask(&mut self, _: Request<'_>) -> Result<Answer, HostError> {
-        Err(HostError::new(
-            ErrorKind::PermissionDenied,
-            "the debugger's own expressions have no outside effects",
-        ))
-    }
-
-    fn is_interrupted(&mut self) -> bool {
-        false
-    }
-}
 
 /// The tree of an expression, or `None` if only running it can tell where it ends.
 pub fn parse(text: &str) -> Result<Option<ici::Expression>, Refusal> {
@@ -61,7 +31,7 @@ fn run(vm: &mut Vm, text: &str, frame: usize) -> Result<Value, Refusal> {
     let before = vm.state.clone();
     (vm.state.ending, vm.state.raised, vm.state.is_paid, vm.state.awaits_input) = (None, None, false, false);
     vm.push_aside(text, scope).map_err(refusal)?;
-    vm.advance(Bounds { until: before.ticks + TICK_BUDGET, deepest: None, is_aside: true }, &mut NoWorld);
+    vm.advance(Bounds { until: before.ticks + TICK_BUDGET, deepest: None, is_aside: true }, &mut NoHost);
     let result = match (vm.aside.take(), &vm.state.ending) {
         (Some(result), _) => result.map_err(Refusal),
         (None, Some(Ending::Fault(fault))) => Err(Refusal::new(&fault.0.message)),
