@@ -4,8 +4,8 @@
 use std::rc::Rc;
 
 use nom::branch::alt;
-use nom::bytes::complete::{tag_no_case, take_till, take_while};
-use nom::character::complete::{anychar, char, digit0, digit1, none_of, one_of, satisfy};
+use nom::bytes::complete::{tag_no_case, take_till, take_while, take_while1};
+use nom::character::complete::{anychar, char, none_of, one_of, satisfy};
 use nom::combinator::{consumed, opt, recognize};
 use nom::error::{Error, ErrorKind};
 use nom::multi::fold_many0;
@@ -108,6 +108,15 @@ fn number(input: &str) -> Lexed<'_> {
         Err(problem) => Token::Invalid(format!("`{text}` {problem}")),
     };
     Ok((rest, token))
+}
+
+/// nom 8.0's own leaves the wrong rest at the end of the input, so that `recognize` drops the digits.
+fn digit0(input: &str) -> Lexed<'_, &str> {
+    take_while(|c: char| c.is_ascii_digit()).parse(input)
+}
+
+fn digit1(input: &str) -> Lexed<'_, &str> {
+    take_while1(|c: char| c.is_ascii_digit()).parse(input)
 }
 
 type Number = Result<Token, &'static str>;

@@ -22,6 +22,7 @@ fn source_translates_to_il_that_reads_back_the_same() {
         ("a ∘ b ∘ c; ¬ A ∧ B; A ≤ B; A ÷ B ↑ C", "(@ A B C) (& (~ A) B) (RELATION A <= B) (// A (^ B C))"),
         ("X$S <- F('A, '5, G())", "(<- (X . S) (F (QUOTE A) (QUOTE 5) (G)))"),
         ("F(.50, -1.5e3, 12E3, -1Q, ? , #a'#b#)", "(F .50 -1.5E3 12000 37777777777Q ?  #a'#b#)"),
+        ("12.75", "12.75"),
         ("IF A THEN B ELSE IF C THEN D ELSE E", "(IF A B C D E)"),
         ("IF A THEN IF B THEN C ELSE ELSE D", "(IF A (IF B C) D)"),
         ("IF A THEN L: M: GO L ELSE", "(IF A (LABEL L (LABEL M (GO L))) (DO))"),

@@ -1,0 +1,311 @@
+//! What has been declared. A statement is compiled against a [`Draft`], so one that fails changes nothing.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::rc::Rc;
+
+use corewalk_parsers::lisp2::{Bounds, Datum, Kind, SymbolKind, is_reserved};
+use serde::{Deserialize, Serialize};
+
+use super::types::{Cell, Coordinate, Descriptor, Field, Mode, Signature, TupleType, Type};
+use crate::runtime::layout::{REACH, WORD};
+
+pub const LIBRARY_SECTION: &str = "LISP";
+pub const KERNEL_SECTION: &str = "LISP.KERNEL";
+/// A type inside this many signatures is not spelt out.
+const MAX_NAMED_DEPTH: usize = 3;
+
+/// A variable's name as a program writes it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Name {
+    pub first: Rc<str>,
+    pub section: Option<Rc<str>>,
+}
+
+impl Name {
+    pub fn of(datum: &Datum) -> Option<Self> {
+        let identifier = |datum: &Datum| match &datum.kind {
+            Kind::Symbol(symbol) => match symbol.kind {
+                SymbolKind::Identifier if !is_reserved(&symbol.text) => Some(symbol.text.clone()),
+                SymbolKind::Genid => Some(symbol.to_string().into()),
+                // No genid that is written down is the same as one that GENSYM made.
+                SymbolKind::Fresh(_) => Some(format!("{symbol}*").into()),
+                _ => None,
+            },
+            _ => None,
+        };
+        match datum.as_pair() {
+            Some((first, section)) => {
+                Some(Self { first: identifier(first)?, section: Some(identifier(section)?) })
+            }
+            None => Some(Self { first: identifier(datum)?, section: None }),
+        }
+    }
+
+    /// The reverse of displaying it.
+    pub fn spelt(text: &str) -> Self {
+        match text.split_once('$').filter(|_| !text.starts_with('%')) {
+            Some((first, section)) => Self { first: first.into(), section: Some(section.into()) },
+            None => Self { first: text.into(), section: None },
+        }
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.first)?;
+        self.section.iter().try_for_each(|section| write!(f, "${section}"))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Storage {
+    Lexical,
+    Public,
+    Static,
+    Optional,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Meaning {
+    /// The cell holds the active binding: a field if it is DIRECT, and otherwise a locator.
+    Variable {
+        cell: Cell,
+        descriptor: Descriptor,
+        storage: Storage,
+    },
+    Function {
+        cell: Cell,
+        signature: u32,
+    },
+    Macro(Cell),
+    /// The text of its IL.
+    Synonym(String),
+    Tuple(Cell),
+}
+
+/// A section variable.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Global {
+    pub name: String,
+    pub section: String,
+    pub meaning: Meaning,
+    /// Whether the body of a compiled function mentions it.
+    pub is_mentioned: bool,
+    pub is_library: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sections {
+    /// The current one first.
+    pub list: Vec<String>,
+    pub default_type: Type,
+}
+
+impl Default for Sections {
+    fn default() -> Self {
+        Self { list: vec!["USER".into(), LIBRARY_SECTION.into()], default_type: Type::General }
+    }
+}
+
+/// What code and values refer to by number. Entries are never changed or removed.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tables {
+    pub signatures: BTreeMap<u32, Signature>,
+    /// The lower and upper bounds of array types.
+    pub shapes: BTreeMap<u32, Vec<(i32, i32)>>,
+    pub tuples: BTreeMap<Cell, TupleType>,
+    /// The address of the list entry that functions of each signature share.
+    pub adapters: BTreeMap<u32, u32>,
+    /// The tailed name of each named function.
+    pub function_names: BTreeMap<Cell, String>,
+    /// The last that is in use. Cell 0 never is.
+    pub last_cell: Cell,
+}
+
+impl Tables {
+    pub fn absorb(&mut self, new: &Self) {
+        self.signatures.extend(new.signatures.clone());
+        self.shapes.extend(new.shapes.clone());
+        self.tuples.extend(new.tuples.clone());
+        self.adapters.extend(&new.adapters);
+        self.function_names.extend(new.function_names.clone());
+        self.last_cell = new.last_cell.min(REACH - WORD);
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Names {
+    /// By first name.
+    globals: BTreeMap<String, Vec<Global>>,
+    /// `None` until a SECTION statement.
+    sections: Option<Sections>,
+}
+
+impl Names {
+    pub fn is_empty(&self) -> bool {
+        self.globals.is_empty() && self.sections.is_none()
+    }
+
+    pub fn absorb(&mut self, new: &Self) {
+        new.globals().for_each(|global| self.define(global.clone()));
+        self.sections = new.sections.clone().or(self.sections.take());
+    }
+
+    pub fn globals(&self) -> impl Iterator<Item = &Global> {
+        self.globals.values().flatten()
+    }
+
+    fn get(&self, name: &str, section: &str) -> Option<&Global> {
+        self.globals.get(name)?.iter().find(|global| global.section == section)
+    }
+
+    fn define(&mut self, global: Global) {
+        let namesakes = self.globals.entry(global.name.clone()).or_default();
+        namesakes.retain(|old| old.section != global.section);
+        namesakes.push(global);
+    }
+}
+
+/// What is declared so far, overlaid with what one statement adds.
+pub struct Draft<'a> {
+    tables: &'a Tables,
+    names: &'a Names,
+    sections: Sections,
+    pub new_tables: Tables,
+    pub new_names: Names,
+}
+
+/// The key of `value` in either map. It is added to `new` if it is in neither.
+fn intern<T: PartialEq>(old: &BTreeMap<u32, T>, new: &mut BTreeMap<u32, T>, value: T) -> u32 {
+    let known = old.iter().chain(&*new).find(|(_, known)| **known == value).map(|(&key, _)| key);
+    known.unwrap_or_else(|| {
+        let key = (old.len() + new.len()) as u32;
+        new.insert(key, value);
+        key
+    })
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(tables: &'a Tables, names: &'a Names) -> Self {
+        let new_tables = Tables { last_cell: tables.last_cell, ..Tables::default() };
+        let sections = names.sections.clone().unwrap_or_default();
+        Self { tables, names, sections, new_tables, new_names: Names::default() }
+    }
+
+    pub fn default_type(&self) -> Type {
+        self.sections.default_type
+    }
+
+    pub fn set_sections(&mut self, sections: Sections) {
+        self.new_names.sections = Some(sections);
+    }
+
+    /// The section in which declaring `name` would put it.
+    pub fn section_for<'b>(&'b self, name: &'b Name) -> &'b str {
+        name.section.as_deref().or(self.sections.list.first().map(String::as_str)).unwrap_or(LIBRARY_SECTION)
+    }
+
+    pub fn get(&self, name: &str, section: &str) -> Option<&Global> {
+        self.new_names.get(name, section).or_else(|| self.names.get(name, section))
+    }
+
+    /// What declaring `name` would replace.
+    pub fn declared(&self, name: &Name) -> Option<&Global> {
+        self.get(&name.first, self.section_for(name))
+    }
+
+    /// What `name` refers to where no lexical variable hides it.
+    pub fn find(&self, name: &Name) -> Option<&Global> {
+        match &name.section {
+            Some(section) => self.get(&name.first, section),
+            None => self.sections.list.iter().find_map(|section| self.get(&name.first, section)),
+        }
+    }
+
+    pub fn define(&mut self, global: Global) {
+        self.new_names.define(global);
+    }
+
+    /// `None` when the table is full.
+    pub fn new_cell(&mut self) -> Option<Cell> {
+        self.new_tables.last_cell = Some(self.new_tables.last_cell + WORD).filter(|&cell| cell < REACH)?;
+        Some(self.new_tables.last_cell)
+    }
+
+    fn look_up<T>(&self, table: impl Fn(&Tables) -> &BTreeMap<u32, T>, key: u32) -> Option<&T> {
+        table(&self.new_tables).get(&key).or_else(|| table(self.tables).get(&key))
+    }
+
+    pub fn signature(&self, key: u32) -> Signature {
+        self.look_up(|tables| &tables.signatures, key).cloned().unwrap_or_else(|| Signature::general(0))
+    }
+
+    pub fn signature_key(&mut self, signature: Signature) -> u32 {
+        intern(&self.tables.signatures, &mut self.new_tables.signatures, signature)
+    }
+
+    pub fn shape(&self, key: u32) -> Vec<Bounds> {
+        let pairs = self.look_up(|tables| &tables.shapes, key).into_iter().flatten();
+        pairs.map(|&(lower, upper)| Bounds { lower, upper }).collect()
+    }
+
+    pub fn shape_key(&mut self, bounds: &[Bounds]) -> u32 {
+        let pairs = bounds.iter().map(|bounds| (bounds.lower, bounds.upper)).collect();
+        intern(&self.tables.shapes, &mut self.new_tables.shapes, pairs)
+    }
+
+    pub fn tuple(&self, cell: Cell) -> TupleType {
+        self.look_up(|tables| &tables.tuples, cell).cloned().unwrap_or_default()
+    }
+
+    pub fn adapter(&self, signature: u32) -> Option<u32> {
+        self.tables.adapters.get(&signature).copied()
+    }
+
+    /// As SL writes it.
+    pub fn type_name(&self, ty: Type) -> String {
+        self.spell(ty.into(), MAX_NAMED_DEPTH)
+    }
+
+    pub fn field_name(&self, field: Field) -> String {
+        self.spell(field, MAX_NAMED_DEPTH)
+    }
+
+    fn spell(&self, field: Field, depth: usize) -> String {
+        let name = match field.ty {
+            Type::NoValue => "NOVALUE".into(),
+            Type::Tuple(cell) => self.tuple(cell).name,
+            Type::Array(element, None) => format!("{} ARRAY", element.simple().name()),
+            Type::Array(element, Some(shape)) => {
+                let bounds: Vec<String> = self.shape(shape).iter().map(Bounds::to_string).collect();
+                format!("{} ARRAY [{}]", element.simple().name(), bounds.join(", "))
+            }
+            Type::Functional(Some(key)) if depth > 0 => {
+                format!("FUNCTIONAL ({})", self.spell_signature(key, depth - 1))
+            }
+            simple => simple.simple().name().into(),
+        };
+        match field.coordinate {
+            Coordinate::STANDARD => name,
+            Coordinate { first, length } => format!("{name} ({first} {length})"),
+        }
+    }
+
+    fn spell_signature(&self, key: u32, depth: usize) -> String {
+        let Signature { result, parameters, indefinite } = self.signature(key);
+        let spell = |descriptor: Descriptor, usual: Mode| match descriptor.mode {
+            mode if mode == usual => self.spell(descriptor.field, depth),
+            Mode::Indirect => format!("INDIRECT {}", self.spell(descriptor.field, depth)),
+            _ => format!("DIRECT {}", self.spell(descriptor.field, depth)),
+        };
+        let parameters = parameters.into_iter().map(|parameter| spell(parameter, Mode::Direct));
+        let indefinite = indefinite.map(|element| format!("{} INDEF", element.simple().name()));
+        [spell(result, Mode::Unfielded)]
+            .into_iter()
+            .chain(parameters)
+            .chain(indefinite)
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}

@@ -1,0 +1,133 @@
+//! The compiler: one top-level statement of IL in, a [`Unit`] of System/360 code out.
+//!
+//! It is a pure function of what has been declared. When it meets a macro it gives up with the form that
+//! must be expanded, and is started again with the results so far once the guest has run the macro.
+
+mod analysis;
+pub mod constant;
+pub mod environment;
+mod generate;
+mod outline;
+mod tree;
+pub mod types;
+pub mod unit;
+
+use std::ops::Range;
+
+use corewalk_parsers::lisp2::{Datum, SyntaxError};
+use corewalk_parsers::{SourceFile, Span};
+
+pub use analysis::{Goal, Half, Top, node_path};
+pub use outline::{Preview, library_names};
+pub use tree::{Home, Variable};
+
+use crate::runtime::Labels;
+use analysis::Analyser;
+use constant::Constant;
+use environment::{Draft, Names, Tables};
+use types::{Cell, Type};
+use unit::Unit;
+
+/// A fault in the text.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub message: String,
+    pub span: Span,
+}
+
+pub type Checked<T> = Result<T, Problem>;
+
+/// Why a statement has not been compiled.
+#[derive(Debug)]
+pub enum Halt {
+    Problem(Problem),
+    /// The macro in this cell must first be called on this form.
+    Expand {
+        cell: Cell,
+        form: Constant,
+        span: Span,
+    },
+}
+
+/// Where the text comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Library,
+    Program,
+    Prompt,
+    Debugger,
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>, span: Span) -> Self {
+        Self { message: message.into(), span }
+    }
+}
+
+impl From<SyntaxError> for Problem {
+    fn from(error: SyntaxError) -> Self {
+        Self::new(error.message, error.span)
+    }
+}
+
+impl From<Problem> for Halt {
+    fn from(problem: Problem) -> Self {
+        Self::Problem(problem)
+    }
+}
+
+pub struct Compiler<'a> {
+    pub tables: &'a Tables,
+    pub names: &'a Names,
+    pub runtime: &'a Labels,
+    pub source: &'a SourceFile,
+    pub origin: Origin,
+    /// Where the code may go.
+    pub room: Range<u32>,
+}
+
+impl Compiler<'_> {
+    /// `expansions` are the results of the statement's macro calls so far.
+    pub fn statement(
+        &self,
+        statement: &Datum,
+        half: Half,
+        expansions: &[Datum],
+    ) -> Result<(Unit, Top), Halt> {
+        let mut analyser = Analyser::new(Draft::new(self.tables, self.names), self.origin, expansions);
+        let top = analyser.top(statement, half)?;
+        Ok((self.unit(analyser, statement.span)?, top))
+    }
+
+    /// An expression from the debugger, and the type of what its code yields.
+    pub fn inquiry(
+        &self,
+        expression: &Datum,
+        goal: Goal<'_>,
+        in_scope: Vec<Variable>,
+    ) -> Result<(Unit, Type), Halt> {
+        let mut analyser = Analyser::new(Draft::new(self.tables, self.names), self.origin, &[]);
+        let ty = analyser.inquiry(expression, goal, in_scope)?;
+        Ok((self.unit(analyser, expression.span)?, ty))
+    }
+
+    fn unit(&self, analyser: Analyser<'_>, span: Span) -> Checked<Unit> {
+        let Analyser { draft, functions, constants, adapters, .. } = analyser;
+        let (address, mut entries) = (self.room.start, Vec::new());
+        let mut unit =
+            Unit { address, constants, tables: draft.new_tables, names: draft.new_names, ..Unit::default() };
+        for function in &functions {
+            let routine =
+                generate::generate(function, &entries, self.runtime, self.source, address, &mut unit.code)?;
+            if unit.code.len() > self.room.len() {
+                return Err(Problem::new("there is no room left for the code of this statement", span));
+            }
+            entries.push(routine.address as u32);
+            unit.routines.push(routine);
+        }
+        unit.tables.adapters =
+            adapters.into_iter().map(|(signature, index)| (signature, entries[index])).collect();
+        unit.entry = entries.pop();
+        Ok(unit)
+    }
+}

@@ -1,0 +1,259 @@
+//! A LISP 2 system on its processor, as a [`Machine`] for the debugger.
+
+mod faults;
+mod frames;
+mod hardware;
+mod meanings;
+mod running;
+mod scratch;
+mod services;
+mod storage;
+mod supervisor;
+mod watches;
+
+use std::cell::{Cell, OnceCell};
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use corewalk_core::compiled::CodeMap;
+use corewalk_core::{
+    Checkpoint, Edit, Ending, Expression, Fault, Frame, Hardware, Host, Machine, Meter, Pause, Place,
+    Position, Refusal, Register, Step, Stops, Tick, Value, Variable, Watch, WatchKind,
+};
+use corewalk_parsers::SourceFile;
+use corewalk_parsers::lisp2::Language;
+use corewalk_s360::processor::{Processor, Saved};
+use corewalk_s360::view::{self, RegisterName};
+
+pub use services::Silence;
+pub use storage::Sizes;
+pub use supervisor::Runs;
+
+use crate::compiler::Preview;
+use crate::compiler::environment::{Draft, Names, Tables};
+use crate::compiler::unit::Detail;
+use crate::heap::{Heap, Printer};
+use crate::runtime::Labels;
+use running::Armed;
+use services::Console;
+use supervisor::{Supervisor, Texts};
+
+/// What the machine is to run.
+#[derive(Clone)]
+pub enum Program {
+    File(Arc<SourceFile>, Language),
+    Prompt,
+}
+
+/// All that a checkpoint saves, apart from the processor.
+#[derive(Clone)]
+struct State {
+    tables: Rc<Tables>,
+    names: Rc<Names>,
+    code: CodeMap<Detail>,
+    supervisor: Supervisor,
+    console: Console,
+    /// The instructions that are not ticks: those of starting up, and those that carried out edits.
+    uncounted: Tick,
+    end: Option<End>,
+}
+
+#[derive(Clone)]
+struct End {
+    ending: Ending,
+    /// The instruction that failed.
+    address: u32,
+}
+
+pub struct System {
+    processor: Processor,
+    state: State,
+    program: Program,
+    runtime: Labels,
+    sizes: Sizes,
+    runs: Runs,
+    texts: Texts,
+    preview: OnceCell<Preview>,
+    stops: Stops,
+    /// What the processor's marks were last set for. `None` if they must be set again.
+    armed: Option<Armed>,
+    /// The watched stretches that the last tick read.
+    reads: Vec<Range<usize>>,
+    handled_fault: Option<Fault>,
+    /// The debugger's, to which pages saved for a scratch copy are charged too, as checkpoints share them.
+    meter: Meter,
+    /// An object in the heap that the Memory pane has found, from which it looks for the next.
+    known_object: Cell<u32>,
+}
+
+impl System {
+    fn heap(&self) -> Heap<'_> {
+        Heap::new(self.processor.storage())
+    }
+
+    fn printer(&self) -> Printer<'_> {
+        Printer { heap: self.heap(), tables: &self.state.tables }
+    }
+
+    fn draft(&self) -> Draft<'_> {
+        Draft::new(&self.state.tables, &self.state.names)
+    }
+
+    fn source(&self) -> &Arc<SourceFile> {
+        &self.state.code.sources()[0]
+    }
+
+    pub fn code(&self) -> &CodeMap<Detail> {
+        &self.state.code
+    }
+
+    pub fn preview(&self) -> &Preview {
+        self.preview.get_or_init(|| match &self.program {
+            Program::File(source, language) => Preview::of(source, *language),
+            Program::Prompt => Preview::of(&SourceFile::new("", ""), Language::Source),
+        })
+    }
+
+    /// The address of the next instruction, or of the one that failed.
+    fn address(&self) -> u32 {
+        self.state.end.as_ref().map_or(self.processor.psw().address, |end| end.address)
+    }
+
+    /// Drops what was worked out from a state that has been changed other than by running.
+    fn forget(&mut self) {
+        (self.armed, self.handled_fault) = (None, None);
+        self.reads.clear();
+        self.known_object.set(0);
+    }
+
+    fn deposit(&mut self, address: u64, units: &[u64]) -> Result<(), Refusal> {
+        let bytes: Result<Vec<u8>, _> = units.iter().map(|&unit| u8::try_from(unit)).collect();
+        let bytes = bytes.map_err(|_| Refusal::new("a byte holds at most FF"))?;
+        let is_stored = u32::try_from(address).is_ok_and(|address| self.processor.deposit(address, &bytes));
+        is_stored.then_some(()).ok_or_else(|| corewalk_core::assembly::no_memory(self, address))
+    }
+}
+
+impl Machine for System {
+    fn tick(&self) -> Tick {
+        self.processor.ticks() - self.state.uncounted
+    }
+
+    fn run(&mut self, until: Tick, step: Option<Step>, host: &mut dyn Host) -> Pause {
+        self.run_slice(until, step, host)
+    }
+
+    fn ending(&self) -> Option<&Ending> {
+        self.state.end.as_ref().map(|end| &end.ending)
+    }
+
+    fn checkpoint(&mut self, meter: &Meter) -> Checkpoint {
+        self.meter = meter.clone();
+        Checkpoint::new((self.processor.save(meter), self.state.clone(), meter.charge(size_of::<State>())))
+    }
+
+    fn restore(&mut self, checkpoint: &Checkpoint) {
+        let (saved, state, _): &(Saved, State, corewalk_core::Charge) = checkpoint.state();
+        self.processor.restore(saved);
+        self.state = state.clone();
+        self.forget();
+    }
+
+    fn apply(&mut self, edit: &Edit) -> Result<(), Refusal> {
+        self.forget();
+        match edit {
+            Edit::Set { target, value, frame } => self.set(target, value, *frame),
+            Edit::Register { name, value } => {
+                let register = RegisterName::parse(name)
+                    .ok_or_else(|| Refusal(format!("no register is called {name}")))?;
+                register.write(&mut self.processor, *value)
+            }
+            Edit::Memory { address, units } => self.deposit(*address, units),
+            Edit::Interrupt => self.interrupt(),
+        }
+    }
+
+    fn set_stops(&mut self, stops: &Stops) {
+        (self.stops, self.armed) = (stops.clone(), None);
+    }
+
+    fn resolve(&self, place: &Place) -> Result<Place, Refusal> {
+        let place = match place {
+            Place::Name(name) => Place::Name(name.split('$').next().unwrap_or_default().to_ascii_uppercase()),
+            other => other.clone(),
+        };
+        let resolve =
+            |place| self.preview().outline.resolve(self.code(), place, self.processor.storage().len() as u64);
+        resolve(&place).or_else(|refusal| match &place {
+            Place::Name(name) if self.runtime.address(name) != 0 => {
+                Ok(Place::Address(self.runtime.address(name).into()))
+            }
+            _ => Err(refusal),
+        })
+    }
+
+    fn is_at(&self, place: &Place) -> bool {
+        self.state.end.is_none() && self.code().is_at(place, self.address().into())
+    }
+
+    fn watch(&mut self, target: &str, frame: usize, kind: WatchKind) -> Result<Watch, Refusal> {
+        self.new_watch(target, frame, kind)
+    }
+
+    fn watched_value(&mut self, watch: &Watch) -> Option<String> {
+        self.value_watched_by(watch)
+    }
+
+    fn was_read(&self, watch: &Watch) -> bool {
+        !self.reads.is_empty()
+            && self
+                .ranges_of(watch)
+                .iter()
+                .any(|(kind, range)| *kind == WatchKind::Read && self.reads.contains(range))
+    }
+
+    fn handled_fault(&self) -> Option<Fault> {
+        self.handled_fault.clone()
+    }
+
+    fn evaluate(&mut self, expression: &mut Expression, frame: usize) -> Result<Value, Refusal> {
+        self.print(expression, frame)
+    }
+
+    fn test(&mut self, condition: &mut Expression) -> Result<bool, Refusal> {
+        self.holds(condition)
+    }
+
+    fn check_condition(&self, condition: &str) -> Result<(), Refusal> {
+        self.check_syntax(condition)
+    }
+
+    fn position(&self) -> Position {
+        self.current_position()
+    }
+
+    fn sources(&self) -> &[Arc<SourceFile>] {
+        self.code().sources()
+    }
+
+    fn registers(&self) -> Vec<Register> {
+        let mut registers = view::registers(&self.processor, |address| self.name_of_code(address));
+        for (number, register) in (0..16).zip(&mut registers) {
+            register.meaning = self.meaning_of_register(number).or(register.meaning.take());
+        }
+        registers
+    }
+
+    fn frames(&self, range: Range<usize>) -> Vec<Frame> {
+        self.backtrace().skip(range.start).take(range.len()).collect()
+    }
+
+    fn locals(&self, frame: usize) -> Vec<Variable> {
+        self.visible_values(frame)
+    }
+
+    fn hardware(&self) -> Option<&dyn Hardware> {
+        Some(self)
+    }
+}

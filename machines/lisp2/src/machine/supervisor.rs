@@ -1,0 +1,336 @@
+//! The host's half of the main loop: reading the next statement, compiling it and loading its code.
+//!
+//! Each turn is decided as an [`Order`], which a session keeps, and is then carried out. So a replay needs
+//! neither the parser nor the compiler that made the recording.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use corewalk_core::{ConsoleInput, Host, HostError, Refusal, Stream, pin};
+use corewalk_parsers::lisp2::{Datum, Language, Reader};
+use corewalk_parsers::{SourceFile, Span, decode};
+use serde::{Deserialize, Serialize};
+
+use super::faults::Failure;
+use super::services::{Served, Stop};
+use super::{Program, State, System};
+use crate::compiler::constant::Constant;
+use crate::compiler::types::Cell;
+use crate::compiler::unit::{Extent, Routine, Unit};
+use crate::compiler::{Compiler, Half, Halt, Origin, Problem, Top};
+use crate::heap::ResultReader;
+use crate::runtime::LIBRARY;
+use crate::runtime::layout::{CELLS, CODE, HELD, NIL, STACK, WORD, part, register};
+use crate::runtime::protocol::Reply;
+
+const PROMPT: &str = "> ";
+const CONTINUATION: &str = "  ";
+/// The most text that may be typed at one prompt.
+const MAX_TYPED: usize = 16 << 20;
+
+/// Which of the program's statements are run after they are compiled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Runs {
+    Everything,
+    Declarations,
+    Nothing,
+}
+
+/// The tokens of the texts that never change.
+#[derive(Default)]
+pub(super) struct Texts {
+    library: OnceCell<(SourceFile, Reader)>,
+    program: OnceCell<Reader>,
+}
+
+/// Where the next statement is.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct Progress {
+    is_past_library: bool,
+    offset: usize,
+    half: Half,
+    /// How many macro calls made the DECLARE whose second half is next.
+    macro_calls: usize,
+}
+
+/// Sessions store these, so the variants and their fields keep their order.
+#[derive(Debug, Serialize, Deserialize)]
+enum Order {
+    Stop,
+    Prompt { is_continuation: bool },
+    Refuse { message: String, at: Extent, statement_end: usize },
+    Expand { cell: Cell, form: Constant, at: Extent, statement_end: usize },
+    Load { unit: Box<Unit>, is_declaration: bool, at: Extent, statement_end: usize, next: Progress },
+}
+
+#[derive(Clone, Default)]
+enum Activity {
+    #[default]
+    Deciding,
+    AwaitingLine,
+    AwaitingRoom(Rc<Order>),
+    Running(Rc<Order>),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Supervisor {
+    progress: Progress,
+    activity: Activity,
+    /// The results of the current statement's macro calls.
+    expansions: Rc<Vec<Datum>>,
+    code_bytes: u32,
+    /// What an error is blamed on when none of the program's code is running.
+    pub at: Span,
+    /// Where the prompt goes on after an error.
+    statement_end: usize,
+    has_input_ended: bool,
+}
+
+impl System {
+    pub(super) fn has_library(&self) -> bool {
+        self.state.supervisor.progress.is_past_library
+    }
+
+    /// Serves the call that ends each turn of the main loop.
+    pub(super) fn next_turn(&mut self, host: &mut dyn Host) -> Served {
+        self.armed = None;
+        let order = match std::mem::take(&mut self.state.supervisor.activity) {
+            Activity::AwaitingLine => return self.take_typed_line(host),
+            Activity::AwaitingRoom(order) => order,
+            activity => {
+                if let Activity::Running(order) = activity {
+                    self.complete(&order)?;
+                }
+                Rc::new(
+                    pin(host, || Ok(self.decide()))
+                        .map_err(|error: HostError| Failure::new(error.message))?,
+                )
+            }
+        };
+        self.processor.set_general(register::VALUE, NIL);
+        self.carry_out(order, host)
+    }
+
+    fn decide(&self) -> Order {
+        let Supervisor { progress, has_input_ended, .. } = self.state.supervisor;
+        let (source, typed);
+        let (reader, origin) = match &self.program {
+            _ if !progress.is_past_library => {
+                let library = self.texts.library.get_or_init(|| {
+                    (SourceFile::new("library", LIBRARY), Reader::new(LIBRARY, 0, Language::Source))
+                });
+                source = &library.0;
+                (&library.1, Origin::Library)
+            }
+            Program::File(file, language) => {
+                source = file;
+                (self.texts.program.get_or_init(|| Reader::new(file.text(), 0, *language)), Origin::Program)
+            }
+            Program::Prompt => {
+                source = self.source();
+                typed = Reader::new(source.text(), progress.offset, Language::Source);
+                (&typed, Origin::Prompt)
+            }
+        };
+        let (text, may_go_on) = (source.text(), origin == Origin::Prompt && !has_input_ended);
+        match reader.statement(text, progress.offset) {
+            Ok(None) if origin == Origin::Library => {
+                let next = Progress { is_past_library: true, ..Progress::default() };
+                let unit = Box::new(Unit { tables: self.draft().new_tables, ..Unit::default() });
+                Order::Load { unit, is_declaration: true, at: Extent::default(), statement_end: 0, next }
+            }
+            Ok(None) if may_go_on => Order::Prompt { is_continuation: false },
+            Ok(None) => Order::Stop,
+            // An empty line ends a statement as `;` does.
+            Ok(Some((_, None))) if may_go_on && !text.ends_with("\n\n") => {
+                Order::Prompt { is_continuation: true }
+            }
+            Ok(Some((statement, end))) => {
+                self.compile(&statement, reader.after(&statement, end), source, origin)
+            }
+            Err(error) if error.is_unfinished && may_go_on => Order::Prompt { is_continuation: true },
+            Err(error) => {
+                Order::Refuse { message: error.message, at: error.span.into(), statement_end: text.len() }
+            }
+        }
+    }
+
+    fn compile(&self, statement: &Datum, statement_end: usize, source: &SourceFile, origin: Origin) -> Order {
+        let (State { tables, names, supervisor, .. }, runtime) = (&self.state, &self.runtime);
+        let compiler =
+            Compiler { tables, names, runtime, source, origin, room: CODE + supervisor.code_bytes..STACK };
+        let progress = supervisor.progress;
+        match compiler.statement(statement, progress.half, &supervisor.expansions) {
+            Ok((_, Top::Stop)) => Order::Stop,
+            Ok((unit, top)) => {
+                let next = match top {
+                    Top::Unfinished { macro_calls } => {
+                        Progress { half: Half::Second, macro_calls, ..progress }
+                    }
+                    _ => Progress { offset: statement_end, half: Half::First, macro_calls: 0, ..progress },
+                };
+                Order::Load {
+                    unit: unit.into(),
+                    is_declaration: top != Top::Ordinary,
+                    at: statement.span.into(),
+                    statement_end,
+                    next,
+                }
+            }
+            Err(Halt::Expand { cell, form, span }) => {
+                Order::Expand { cell, form, at: span.into(), statement_end }
+            }
+            Err(Halt::Problem(Problem { message, span })) => {
+                Order::Refuse { message, at: span.into(), statement_end }
+            }
+        }
+    }
+
+    fn carry_out(&mut self, order: Rc<Order>, host: &mut dyn Host) -> Served {
+        let supervisor = &mut self.state.supervisor;
+        if let Order::Refuse { at, statement_end, .. }
+        | Order::Expand { at, statement_end, .. }
+        | Order::Load { at, statement_end, .. } = *order
+        {
+            (supervisor.at, supervisor.statement_end) = (at.into(), statement_end);
+        }
+        let entry = match &*order {
+            Order::Stop => return Err(Stop::Exit),
+            Order::Refuse { message, .. } => return Err(Failure::new(message).into()),
+            Order::Prompt { is_continuation } => {
+                supervisor.activity = Activity::AwaitingLine;
+                let fresh_line = if self.state.console.is_line_open && !is_continuation { "\n" } else { "" };
+                host.write(
+                    Stream::Dialogue,
+                    [fresh_line, if *is_continuation { CONTINUATION } else { PROMPT }].concat().as_bytes(),
+                );
+                return Ok(Reply::Again);
+            }
+            Order::Expand { cell, form, .. } => self.allocate([form]).map(|form| {
+                let function = self.heap().cell(*cell);
+                self.processor.set_general(register::VALUE, form[0]);
+                self.processor.set_general(register::SECOND, function);
+                Some(self.heap().word(function.wrapping_add(part::ENTRY)))
+            }),
+            Order::Load { unit, is_declaration, .. } => {
+                self.load(unit).map(|()| unit.entry.filter(|_| self.is_run(*is_declaration)))
+            }
+        };
+        self.state.supervisor.activity =
+            if entry.is_ok() { Activity::Running(order) } else { Activity::AwaitingRoom(order) };
+        Ok(self.reply_with(register::ENTRY, entry.map(|entry| entry.unwrap_or(self.runtime.address("IDLE")))))
+    }
+
+    fn is_run(&self, is_declaration: bool) -> bool {
+        !self.has_library()
+            || self.runs == Runs::Everything
+            || (self.runs == Runs::Declarations && is_declaration)
+    }
+
+    /// Stores a unit's code and constants, or gives the bytes that the constants need.
+    pub(super) fn place_unit(&mut self, unit: &Unit) -> Result<(), u32> {
+        let values = self.allocate(unit.constants.iter().map(|constant| &constant.1))?;
+        for (&(cell, _), value) in unit.constants.iter().zip(values) {
+            self.store(CELLS.wrapping_add(cell), &[value]);
+        }
+        self.processor.deposit(unit.address, &unit.code);
+        Ok(())
+    }
+
+    fn load(&mut self, unit: &Unit) -> Result<(), u32> {
+        self.place_unit(unit)?;
+        Rc::make_mut(&mut self.state.tables).absorb(&unit.tables);
+        self.set_variable("CELLSEND", CELLS + self.state.tables.last_cell + WORD);
+        let is_sound = |routine: &&Routine| routine.address.saturating_add(routine.length) <= STACK.into();
+        unit.routines.iter().filter(is_sound).for_each(|routine| self.state.code.add(routine.clone()));
+        let code_bytes = &mut self.state.supervisor.code_bytes;
+        *code_bytes = code_bytes.saturating_add(unit.code.len() as u32).min(STACK - CODE);
+        Ok(())
+    }
+
+    /// Takes in what the code of an order has done.
+    fn complete(&mut self, order: &Order) -> Result<(), Failure> {
+        match order {
+            Order::Load { unit, next, .. } => {
+                if !unit.names.is_empty() {
+                    Rc::make_mut(&mut self.state.names).absorb(&unit.names);
+                }
+                self.go_on_at(*next);
+            }
+            Order::Expand { at, .. } => {
+                let held = (HELD..self.variable("ROOTSEND").min(CELLS))
+                    .step_by(WORD as usize)
+                    .map(|at| self.heap().word(at));
+                let mut reader = ResultReader::new(self.heap(), (*at).into(), held.collect());
+                let result = reader.read(self.processor.general(register::VALUE));
+                let (result, held) =
+                    (result.ok_or(Failure::new("the macro's result is circular or too large"))?, reader.held);
+                self.store(HELD, &held);
+                self.set_variable("ROOTSEND", HELD + WORD * held.len() as u32);
+                Rc::make_mut(&mut self.state.supervisor.expansions).push(result);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn go_on_at(&mut self, progress: Progress) {
+        let supervisor = &mut self.state.supervisor;
+        (supervisor.progress, supervisor.activity) = (progress, Activity::Deciding);
+        supervisor.expansions =
+            Rc::new(supervisor.expansions.iter().take(progress.macro_calls).cloned().collect());
+        if progress.macro_calls == 0 {
+            self.set_variable("ROOTSEND", HELD);
+        }
+    }
+
+    fn take_typed_line(&mut self, host: &mut dyn Host) -> Served {
+        match host.read_console() {
+            ConsoleInput::NotYet => {
+                self.state.supervisor.activity = Activity::AwaitingLine;
+                return Err(Stop::AwaitsInput);
+            }
+            ConsoleInput::End => self.state.supervisor.has_input_ended = true,
+            ConsoleInput::Line(line) if self.source().text().len() + line.len() > MAX_TYPED => {
+                self.state.supervisor.has_input_ended = true;
+                return Err(Failure::new(format!(
+                    "more than {} MiB has been typed at this prompt",
+                    MAX_TYPED >> 20
+                ))
+                .into());
+            }
+            ConsoleInput::Line(line) => {
+                let typed =
+                    SourceFile::new(self.source().name(), self.source().text().to_owned() + &decode(&line));
+                self.state.code.set_source(0, Arc::new(typed));
+            }
+        }
+        Ok(Reply::Again)
+    }
+
+    /// Gives up the current statement, and has the run-time system undo its bindings.
+    pub(super) fn recover(&mut self) {
+        self.go_on_at(Progress {
+            is_past_library: true,
+            offset: self.state.supervisor.statement_end,
+            ..Progress::default()
+        });
+        [register::DEPTH, register::LINK]
+            .into_iter()
+            .for_each(|register| self.processor.set_general(register, 0));
+        self.jump(self.runtime.address("RECOVER"));
+    }
+
+    /// Ctrl-C at the prompt gives up all that has been typed, too.
+    pub(super) fn interrupt(&mut self) -> Result<(), Refusal> {
+        if !matches!(self.program, Program::Prompt) || self.state.end.is_some() {
+            return Err(Refusal::new("this program has no prompt to return to"));
+        }
+        self.leave_runtime();
+        self.state.supervisor.statement_end = self.source().text().len();
+        self.state.console.discard_input();
+        self.recover();
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! The run-time system and the library, which are in the `runtime` and `library` folders, and what the
+//! host knows of them.
+
+pub mod layout;
+pub mod protocol;
+
+use std::sync::Arc;
+
+use corewalk_core::{LoadError, Symbol, SymbolKind};
+use corewalk_parsers::SourceFile;
+use corewalk_s360::assembler::assemble;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+const ASSEMBLY: &str = concat!(
+    include_str!("../../runtime/supervisor.bal"),
+    include_str!("../../runtime/control.bal"),
+    include_str!("../../runtime/objects.bal"),
+    include_str!("../../runtime/collector.bal"),
+    include_str!("../../runtime/numbers.bal"),
+    include_str!("../../runtime/functions.bal"),
+);
+
+pub const LIBRARY: &str = concat!(
+    include_str!("../../library/open_coded.l2"),
+    include_str!("../../library/kernel.l2"),
+    include_str!("../../library/lists.l2"),
+    include_str!("../../library/numbers.l2"),
+    include_str!("../../library/text.l2"),
+);
+
+/// The assembled run-time system, as a session stores it.
+#[derive(Serialize, Deserialize)]
+pub enum Image {
+    First { bytes: Vec<u8>, symbols: Vec<Symbol> },
+}
+
+impl Image {
+    pub fn assemble() -> Result<Self, LoadError> {
+        let program = assemble(&Arc::new(SourceFile::new("run-time system", ASSEMBLY)), 0)
+            .map_err(LoadError::Faults)?;
+        let labels =
+            program.debug_info().symbols().iter().filter(|symbol| symbol.kind != SymbolKind::Constant);
+        Ok(Self::First { bytes: program.bytes().to_vec(), symbols: labels.cloned().collect() })
+    }
+}
+
+/// The addresses of the run-time system's routines and variables.
+pub struct Labels {
+    by_name: FxHashMap<String, u32>,
+    collector: std::ops::Range<u32>,
+}
+
+impl Labels {
+    pub fn new(symbols: &[Symbol]) -> Self {
+        let low = symbols.iter().filter(|symbol| symbol.value < layout::RUNTIME_END.into());
+        let by_name = low.map(|symbol| (symbol.name.clone(), symbol.value as u32)).collect();
+        let mut labels = Self { by_name, collector: 0..0 };
+        labels.collector = labels.address("COLLECT")..labels.address("SWEPT");
+        labels
+    }
+
+    /// 0 for a label that a damaged session lacks.
+    pub fn address(&self, name: &str) -> u32 {
+        self.by_name.get(name).copied().unwrap_or(0)
+    }
+
+    /// While the processor is here, objects may be half moved. It leaves by the end of the range.
+    pub fn collector(&self) -> &std::ops::Range<u32> {
+        &self.collector
+    }
+}
+
+/// Whether the library's source defines a function of this name.
+pub fn is_library_name(name: &str) -> bool {
+    static NAMES: std::sync::LazyLock<Vec<String>> = std::sync::LazyLock::new(crate::compiler::library_names);
+    NAMES.iter().any(|known| known == name)
+}
