@@ -191,7 +191,8 @@ pub struct Options {
     /// Follow the conventions of ASSIST, the S/360 assembler for students
     #[arg(global = true, long)]
     pub assist: bool,
-    /// Add an S/360 reader, punch, printer, tape or console; may be repeated
+    /// Add an S/360 reader, punch, printer, tape or console; may be repeated. `,save` after a tape's file
+    /// writes it back to disk
     #[arg(global = true, long, value_name = "ADDRESS=KIND[:FILE]")]
     pub attach: Vec<String>,
     /// Load the S/360 from the unit at this address

@@ -183,10 +183,8 @@ fn bare_processor(image: &Image, options: &Options) -> Result<Processor, LoadErr
 
 fn build(launch: &Launch, stage: Stage) -> Result<Vec<u8>, LoadError> {
     let image = match (binaries(launch)?, stage) {
-        (_, Stage::Il) => {
-            return Err(LoadError::Unusable(
-                "MACRO-10 has no intermediate language; emit listing, asm or image".into(),
-            ));
+        (_, Stage::Il | Stage::Object) => {
+            return Err(LoadError::Unusable("MACRO-10 builds to a listing, asm or an image".into()));
         }
         (Some(_), Stage::Image) => {
             return Err(LoadError::Unusable("the program is an image already; emit asm to see it".into()));

@@ -1,6 +1,7 @@
 //! Recording, replaying and taking over sessions.
 
 mod damage;
+mod outside;
 mod playing;
 mod replaying;
 

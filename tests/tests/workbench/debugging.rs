@@ -12,7 +12,7 @@ fn break_continue_step_and_step_back_change_registers_memory_and_console() {
         .wait_for("●▶ 8")
         .wait_for("r3 00000005")
         .wait_for("│  1  ");
-    terminal.send("s").wait_for("tick 22").wait_for("TOTAL 5").wait_for(" 00000005  ");
+    terminal.send("s").wait_for("tick 22").wait_for("TOTAL 5").wait_for("010038 00000005");
     terminal.send("ss").wait_for("tick 24").wait_for("│  5  ");
     terminal.send("SSS").wait_for("tick 21").wait_for("TOTAL 1");
     assert!(!terminal.text().contains("│  5  "), "the output is taken back");
@@ -26,7 +26,7 @@ fn what_the_last_move_changed_is_highlighted() {
     let (_sandbox, mut terminal) = open("squares.bal");
     terminal.send(":goto 21\r").wait_for("tick 21").send("s").wait_for("tick 22");
     let plain = cell_of(&mut terminal, "00000002").bgcolor();
-    assert_ne!(cell_of(&mut terminal, "00000005  ").bgcolor(), plain, "the word that was stored");
+    assert_ne!(cell_of(&mut terminal, "00000005 00000004").bgcolor(), plain, "the word that was stored");
     assert_eq!(cell_of(&mut terminal, "00000005 r").bgcolor(), plain, "the register that it came from");
     terminal.send("SS").wait_for("tick 20");
     assert_ne!(cell_of(&mut terminal, "00000004 r9").bgcolor(), plain, "the register that is put back");

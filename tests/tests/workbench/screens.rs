@@ -1,20 +1,20 @@
 use corewalk_tests::{Sandbox, Terminal};
 
-fn at_second_prime(size: (u16, u16)) -> String {
+fn before_the_third_prime(size: (u16, u16)) -> String {
     let sandbox = Sandbox::new();
     let mut terminal = Terminal::start_with(&sandbox, &["demo", "primes"], size, &[]);
-    terminal.wait_for("tick 0").send(":break FOUND\rcc:mark second\rcS").wait_for("tick 64");
+    terminal.wait_for("tick 0").send(":break FOUND\rcc:mark second\rcS").wait_for("tick 83");
     terminal.text()
 }
 
 #[test]
 fn the_screen_at_80_by_24() {
-    insta::assert_snapshot!(at_second_prime((80, 24)));
+    insta::assert_snapshot!(before_the_third_prime((80, 24)));
 }
 
 #[test]
 fn the_screen_at_140_by_40() {
-    insta::assert_snapshot!(at_second_prime((140, 40)));
+    insta::assert_snapshot!(before_the_third_prime((140, 40)));
 }
 
 #[test]

@@ -14,18 +14,24 @@ use crate::workbench::state::{Tab, Workbench};
 /// Values line up after names this long or shorter.
 const MAX_NAME_WIDTH: usize = 12;
 
-fn name_of(tab: Tab) -> &'static str {
-    match tab {
-        Tab::Variables => " Variables ",
-        Tab::Stack => " Stack ",
-        Tab::Breakpoints => " Breakpoints ",
+/// The names are cut short where the pane is too narrow for all three.
+fn name_of(tab: Tab, outer: Rect) -> &'static str {
+    const ROOMY: u16 = 35;
+    match (tab, outer.width >= ROOMY) {
+        (Tab::Variables, _) => " Variables ",
+        (Tab::Stack, _) => " Stack ",
+        (Tab::Breakpoints, true) => " Breakpoints ",
+        (Tab::Breakpoints, false) => " Breaks ",
     }
 }
 
-pub fn title(shown: Tab, style: Style, theme: &Theme) -> Row {
+pub fn title(shown: Tab, outer: Rect, style: Style, theme: &Theme) -> Row {
     Tab::ALL.into_iter().fold(Row::new(), |row, tab| {
         let row = if tab == Tab::ALL[0] { row } else { row.with("│", theme.style(Role::Border)) };
-        row.with(name_of(tab), if tab == shown { style.bold() } else { theme.style(Role::Faint).not_bold() })
+        row.with(
+            name_of(tab, outer),
+            if tab == shown { style.bold() } else { theme.style(Role::Faint).not_bold() },
+        )
     })
 }
 
@@ -33,7 +39,7 @@ pub fn title(shown: Tab, style: Style, theme: &Theme) -> Row {
 pub fn tab_at(outer: Rect, at: Position) -> Option<Tab> {
     let mut end = outer.x;
     let found = Tab::ALL.into_iter().find(|&tab| {
-        end += name_of(tab).len() as u16 + 1;
+        end += name_of(tab, outer).len() as u16 + 1;
         at.x < end
     });
     found.filter(|_| outer.contains(at) && at.y == outer.y)

@@ -87,7 +87,7 @@ fn panes(buffer: &mut Buffer, bench: &mut Workbench, theme: &Theme) {
             Pane::Source if bench.devices.is_some() => plain(" Devices ", String::new()),
             Pane::Source => plain(" Source ", source::detail(bench)),
             Pane::Registers => plain(" Registers ", registers::detail(bench)),
-            Pane::Inspector => inspector::title(bench.tab, style, theme),
+            Pane::Inspector => inspector::title(bench.tab, areas.outer(pane), style, theme),
             Pane::Memory => plain(" Memory ", memory::detail(&bench.snapshot.memory)),
             Pane::Console => plain(" Console ", String::new()),
         };
