@@ -1,0 +1,4 @@
+//! Converting data to and from text.
+
+pub mod print;
+pub mod real;

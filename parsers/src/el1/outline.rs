@@ -1,0 +1,75 @@
+//! Where a file's statements and routines are, found from its tokens alone, since the operators that its
+//! later forms use are not known until the earlier ones have run.
+
+use super::token::{Lexeme, TokenKind, tokens};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outline {
+    /// The offset at which each statement starts.
+    pub statements: Vec<usize>,
+    /// The names that are given an EXPR, and the labels.
+    pub names: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bracket {
+    Body,
+    /// Round the parameters of an EXPR, so a statement follows it.
+    Heading,
+    Other,
+}
+
+pub fn outline(text: &str) -> Outline {
+    let tokens: Vec<Lexeme> = tokens(text).collect();
+    let kind = |index: usize| tokens.get(index).map_or(&TokenKind::End, |token| &token.kind);
+    let (mut outline, mut open, mut is_due) = (Outline::default(), Vec::new(), true);
+    for (index, token) in tokens.iter().enumerate() {
+        if is_due && makes_code(&token.kind) {
+            outline.statements.push(token.span.start);
+        }
+        let was_due = std::mem::take(&mut is_due);
+        match &token.kind {
+            TokenKind::Word("(") if *kind(index.wrapping_sub(1)) == TokenKind::Word("EXPR") => {
+                open.push(Bracket::Heading);
+            }
+            TokenKind::Word("(" | "[") => open.push(Bracket::Other),
+            TokenKind::Word(word @ ("BEGIN" | "REPEAT" | "CASE")) => {
+                open.push(Bracket::Body);
+                is_due = *word != "CASE";
+            }
+            TokenKind::Word(")" | "]" | "END") => is_due = open.pop() == Some(Bracket::Heading),
+            TokenKind::Word(";") => is_due = open.last().is_none_or(|&bracket| bracket == Bracket::Body),
+            TokenKind::Word("=>" | "#>") => is_due = true,
+            TokenKind::Name(name) if name == "->" || name == "+>" => is_due = true,
+            TokenKind::Name(name) => {
+                let is_label = was_due && *kind(index + 1) == TokenKind::Word(":");
+                if is_label || *kind(index + 2) == TokenKind::Word("EXPR") {
+                    outline.names.push(name.clone());
+                }
+            }
+            _ => {}
+        }
+    }
+    outline
+}
+
+fn makes_code(first: &TokenKind) -> bool {
+    match first {
+        TokenKind::Word(word) => !matches!(*word, "BEGIN" | "END" | "REPEAT" | ";"),
+        TokenKind::Name(name) => name != "/*",
+        _ => true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn statements_and_names_are_found_whatever_the_operators() {
+        let text = "/* 'c'; f <- EXPR(a:INT; INT) [) a MOD 2 => b; l: c (]; g";
+        let found = outline(text);
+        let firsts: String = found.statements.iter().map(|&at| &text[at..=at]).collect();
+        assert_eq!((firsts.as_str(), found.names), ("fablg", vec!["f".to_owned(), "l".to_owned()]));
+    }
+}
