@@ -76,7 +76,7 @@ pub const TARGET: Target = Target {
     ],
 };
 
-/// Like [`TARGET`]'s `load`, but garbage is collected at every monitor call, and after at most `interval`
+/// Like [`TARGET`]'s `load`, but garbage is collected after at most `interval`
 /// allocations of any one size. It is for testing the collector.
 pub fn load_collecting_often(
     launch: &Launch,
@@ -95,7 +95,7 @@ fn load(launch: &Launch, collection_interval: u32, host: &mut dyn Host) -> Resul
 }
 
 fn build(launch: &Launch, stage: Stage) -> Result<Vec<u8>, LoadError> {
-    if stage == Stage::Image || launch.files.is_empty() {
+    if !matches!(stage, Stage::Il | Stage::Asm | Stage::Listing) || launch.files.is_empty() {
         return Err(LoadError::Unusable(
             "EL1 is compiled as it runs, so it has no image; emit il or asm".into(),
         ));

@@ -4,12 +4,11 @@
 //! faults or takes long is given up.
 
 use corewalk_core::compiled::{self, CodeMap};
-use corewalk_core::{Fault, Launch, LoadError, Stage, Tick};
+use corewalk_core::{Fault, Launch, LoadError, NoHost, Stage, Tick};
 use corewalk_pdp10::Service;
 use corewalk_pdp10::word::right;
 
 use super::El1;
-use super::scratch::Sealed;
 use crate::compiler::{Detail, TOP_LEVEL};
 use crate::memory::{Core, Object};
 use crate::runtime::Settings;
@@ -20,7 +19,7 @@ const TICKS_PER_FORM: Tick = 1_000_000;
 const LONGEST_FORM: usize = 1 << 20;
 
 pub fn listing(launch: &Launch, stage: Stage) -> Result<String, LoadError> {
-    let mut machine = El1::new(launch, Settings::default(), &mut Sealed)?;
+    let mut machine = El1::new(launch, Settings::default(), &mut NoHost)?;
     let mut text = String::new();
     while let Some(code) = machine.compile_next_form().map_err(|fault| LoadError::Faults(vec![*fault.0]))? {
         text += &match stage {
@@ -38,7 +37,7 @@ impl El1 {
         let (mut until, mut has_given_up) = (self.processor().tick() + TICKS_PER_FORM, false);
         loop {
             let known = self.monitor().code.clone();
-            let (_, service) = self.advance(until, &mut Sealed);
+            let (_, service) = self.advance(until, &mut NoHost);
             let news = std::mem::take(&mut self.pdp10.parts_mut().1.news);
             match (service, news.fault) {
                 (Service::Exit(_) | Service::Fault(_), _) => return Ok(None),

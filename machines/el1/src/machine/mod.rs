@@ -9,7 +9,6 @@ mod views;
 mod watches;
 
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 
 use corewalk_core::compiled::Outline;
@@ -25,7 +24,6 @@ use corewalk_pdp10::{Pdp10, Service, System};
 
 pub use listing::listing;
 
-use crate::memory::Site;
 use crate::monitor::Monitor;
 use crate::runtime::{Image, Settings};
 use marks::Marking;
@@ -58,19 +56,11 @@ struct Saved {
 impl El1 {
     /// A machine at the first instruction of the run-time system.
     fn new(launch: &Launch, settings: Settings, host: &mut dyn Host) -> Result<Self, LoadError> {
-        if let Some(file) = launch.files.iter().find(|file| file.bytes.len() > Site::LONGEST_FILE / 2) {
-            return Err(LoadError::Unusable(format!(
-                "{} is larger than the limit of 32 MiB",
-                file.path.display()
-            )));
-        }
         let image = pin(host, || {
             Image::new(settings).map_err(|_| LoadError::Unusable("the heap is too small".into()))
         })?;
         let (processor, symbols, console_ports) = image.load();
-        let files = launch.files.iter().map(|file| file.to_source()).collect();
-        let folder = launch.files.first().and_then(|file| file.path.parent()).unwrap_or(Path::new(""));
-        let monitor = Monitor::new(&processor, symbols, &console_ports, files, folder);
+        let monitor = Monitor::new(&processor, symbols, &console_ports, launch.files.first());
         let debug_info = Arc::new(monitor.code.debug_info().clone());
         Ok(Self {
             pdp10: Pdp10::new(processor, monitor, debug_info),

@@ -1,10 +1,6 @@
 //! The user's expressions. They are compiled and run by the machine itself, which is then put back as it was.
 
-use std::io::ErrorKind;
-
-use corewalk_core::{
-    Answer, ConsoleInput, Hardware, Host, HostError, Machine, Refusal, Request, Stream, Tick, Value,
-};
+use corewalk_core::{Hardware, Machine, NoHost, Refusal, Tick, Value};
 use corewalk_parsers::el1::{self, Form};
 use corewalk_pdp10::Service;
 use corewalk_pdp10::processor::{Processor, Stop};
@@ -21,29 +17,6 @@ const LONGEST_VALUE: usize = 2000;
 const ACCUMULATORS: usize = 16;
 /// The stretches of the run-time system in which no other code may run.
 const CRITICAL: [[&str; 2]; 2] = [["HEAPLO", "HEAPHI"], ["SWAPLO", "SWAPHI"]];
-
-/// A host with no console and no files.
-pub struct Sealed;
-
-impl Host for Sealed {
-    fn write(&mut self, _: Stream, _: &[u8]) {}
-
-    fn read_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn poll_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn ask(&mut self, _: Request<'_>) -> Result<Answer, HostError> {
-        Err(HostError::new(ErrorKind::PermissionDenied, "files cannot be used here"))
-    }
-
-    fn is_interrupted(&mut self) -> bool {
-        false
-    }
-}
 
 fn too_long() -> Refusal {
     Refusal(format!("the expression did not finish within {} million instructions", BUDGET / 1_000_000))
@@ -141,7 +114,7 @@ impl El1 {
             if self.processor().tick() >= limit {
                 return Err(too_long());
             }
-            self.advance(self.processor().tick() + 1, &mut Sealed);
+            self.advance(self.processor().tick() + 1, &mut NoHost);
         }
         Ok(())
     }
@@ -191,7 +164,7 @@ impl El1 {
     fn run_probe(&mut self) -> Result<Object, Refusal> {
         let (until, mut calls) = (self.processor().tick() + BUDGET, 0);
         while self.processor().tick() < until && calls < MOST_MONITOR_CALLS {
-            let (stop, service) = self.advance(until, &mut Sealed);
+            let (stop, service) = self.advance(until, &mut NoHost);
             calls += usize::from(matches!(stop, Stop::Trap(_)));
             let news = std::mem::take(&mut self.pdp10.parts_mut().1.news);
             match (service, news.fault) {

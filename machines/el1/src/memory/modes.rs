@@ -67,7 +67,8 @@ pub trait Modes: Core {
 
     /// Whether the mode has the behaviour function with this index.
     fn has_function(&self, mode: Address, function: Address) -> bool {
-        Object::named_by(self.word(mode + M_FUNS)).is_some_and(|table| self.word(table.address + function) != 0)
+        Object::named_by(self.word(mode + M_FUNS))
+            .is_some_and(|table| self.word(table.address + function) != 0)
     }
 
     fn varies(&self, mode: Address) -> bool {

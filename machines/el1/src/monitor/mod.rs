@@ -13,7 +13,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use corewalk_core::compiled::{CodeMap, Routine};
-use corewalk_core::{Fault, Host, HostError, Symbol, pin};
+use corewalk_core::{Fault, Host, HostError, ProgramFile, Symbol, pin};
 use corewalk_parsers::{Excerpt, SourceFile};
 use corewalk_pdp10::processor::{Processor, Trap, flags};
 use corewalk_pdp10::word::{Address, Word, instruction, opcode, right};
@@ -47,12 +47,12 @@ pub struct Monitor {
     pub entries: Rc<Entries>,
     pub news: News,
     pub is_prompt: bool,
-    /// How many of the sources are the program's own files, which run in turn.
-    program_files: usize,
-    /// Where files are looked for first.
+    /// The program's, where files are looked for after the current one.
     folder: Rc<Path>,
     /// By the address of its channel. A port that is not here is closed.
     ports: BTreeMap<Address, Port>,
+    /// Whether OPEN has just asked for a collection, to close the files that the program has let go of.
+    has_swept_files: bool,
     console: Console,
     /// What goes with the last fault that a monitor call raised.
     complaint: Complaint,
@@ -126,25 +126,24 @@ fn damaged_session() -> Hitch {
 }
 
 impl Monitor {
-    /// With no files, the top-level forms come from the prompt.
+    /// With no file, the top-level forms come from the prompt.
     pub fn new(
         processor: &Processor,
         symbols: Vec<Symbol>,
         console_ports: &[Address],
-        files: Vec<Arc<SourceFile>>,
-        folder: &Path,
+        file: Option<&ProgramFile>,
     ) -> Self {
-        let (program_files, is_prompt) = (files.len(), files.is_empty());
-        let program = files.first().map_or(Port::Console, |file| Port::reading(Arc::clone(file), Some(0)));
+        let source =
+            file.map_or_else(|| Arc::new(SourceFile::new(ports::PROMPT_FILE, "")), ProgramFile::to_source);
+        let program = file.map_or(Port::Console, |_| Port::reading(Arc::clone(&source), Some(0)));
         let consoles = console_ports.iter().map(|&channel| (channel, Port::Console));
-        let sources = if is_prompt { vec![Arc::new(SourceFile::new(ports::PROMPT_FILE, ""))] } else { files };
         Self {
             entries: Rc::new(Entries::new(&symbols)),
-            code: CodeMap::new(sources, symbols),
+            code: CodeMap::new(vec![source], symbols),
             news: News::default(),
-            is_prompt,
-            program_files,
-            folder: folder.into(),
+            is_prompt: file.is_none(),
+            folder: file.and_then(|file| file.path.parent()).unwrap_or(Path::new("")).into(),
+            has_swept_files: false,
             ports: consoles.chain([(right(processor.word(PROGRM)), program)]).collect(),
             console: Console::default(),
             complaint: Complaint::default(),

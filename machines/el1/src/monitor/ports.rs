@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -154,15 +154,20 @@ impl Monitor {
         let name = target_of(name, ATOM).map(|atom| processor.spelling(atom)).unwrap_or_default();
         let name = name.strip_prefix(DISK_PREFIX).unwrap_or(&name);
         let files = self.ports.values().filter(|port| matches!(port, Port::Input { .. } | Port::Output(_)));
-        if files.count() > MOST_FILES_OPEN + self.program_files {
-            // A collection closes those that the program has let go of.
-            return Err(Hitch::Full);
+        let is_crowded = files.count() > MOST_FILES_OPEN;
+        self.has_swept_files = is_crowded && !self.has_swept_files;
+        if is_crowded {
+            return Err(if self.has_swept_files {
+                Hitch::Full
+            } else {
+                Hitch::fault(F_OPEN, "too many files are open")
+            });
         }
         let port = match name {
             CONSOLE_NAME => Ok(Port::Console),
             "" => return Err(Hitch::fault(F_OPEN, "the file has no name")),
             _ if is_output => {
-                let file = FilePath::anywhere(self.folder.join(&spellings(name)[0]));
+                let file = FilePath::anywhere(&spellings(name)[0]);
                 host.ask(Request::Create { file: &file }).map(|_| Port::Output(Rc::new(file)))
             }
             _ => self.find_file(name, host),
@@ -175,8 +180,9 @@ impl Monitor {
 
     fn find_file(&self, name: &str, host: &mut dyn Host) -> Result<Port, HostError> {
         let mut outcome = Err(HostError::new(ErrorKind::NotFound, "there is no such file"));
-        for spelling in spellings(name) {
-            let file = FilePath::anywhere(self.folder.join(spelling));
+        let names = spellings(name);
+        let beside_program = names.iter().map(|name| self.folder.join(name));
+        for file in names.iter().map(PathBuf::from).chain(beside_program).map(FilePath::anywhere) {
             outcome = host.read_file(&file, Site::LONGEST_FILE).map(|bytes| {
                 Port::reading(Arc::new(SourceFile::new(file.path.to_string_lossy(), decode(&bytes))), None)
             });

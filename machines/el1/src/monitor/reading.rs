@@ -76,15 +76,7 @@ impl Monitor {
             self.last_line = None;
         }
         let result = self.keep_form(made?, port, processor)?;
-        let next = source.map(|index| index + 1).filter(|&next| next < self.program_files);
-        match next.filter(|_| result == 0 && port == processor.word(PROGRM)) {
-            Some(next) => {
-                self.ports
-                    .insert(right(port), Port::reading(Arc::clone(&self.code.sources()[next]), Some(next)));
-                self.read_top_level(port, processor, host)
-            }
-            None => Ok(if result == 0 { self.nothing(processor) } else { result }),
-        }
+        Ok(if result == 0 { self.nothing(processor) } else { result })
     }
 
     fn next_top_level(

@@ -20,7 +20,7 @@ pub enum Piece {
 enum Task {
     Text(&'static str),
     Object(Object),
-    /// An object that is already known to have no UPF.
+    /// An object of a built-in mode, which has no UPF.
     Plain(Object),
     Components(Components),
     Form(Word),
@@ -176,7 +176,7 @@ impl<'a> Printer<'a> {
         let (core, word) = (self.core, self.core.word(object.address));
         if let Some(mode) = core.underlying(object.mode) {
             let name = core.mode_name(object.mode) + "::";
-            return self.enclose(&name, Task::Plain(Object { mode, ..object }), "");
+            return self.enclose(&name, Task::Object(Object { mode, ..object }), "");
         }
         let text = match object.mode {
             NONE => "NOTHING".into(),

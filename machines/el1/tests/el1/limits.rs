@@ -1,0 +1,75 @@
+//! What must fit, and what happens past it.
+
+use crate::check;
+
+#[test]
+fn all_the_limits_hold_at_once() {
+    let program = r#"
+        link <- link :: PTR("cell");
+        cell <- cell :: STRUCT(n:INT, next:link);
+        chain <- CONST(link);
+        FOR i TO 5000 REPEAT chain <- ALLOC(cell OF i, chain) END;
+        rows <- CONST(VECTOR(75, REF));
+        FOR i TO 75 REPEAT rows[i] <- ALLOC(VECTOR(130, INT)) END;
+        text <- CONST(STRING SIZE 10025);
+
+        back <- EXPR() LASTRUN <- main;
+        start <- EXPR(p:ARPTR) LASTRUN <- p;
+        main <- MYPATH();
+        sink <- EXPR(n:INT; INT) [) n = 0 => [) CIA("back"); 0 (]; 1 + sink(n - 1) (];
+        paths <- CONST(VECTOR(12, ARPTR));
+        FOR i TO 12 REPEAT paths[i] <- GET\PATH(); PAPQ(sink(50), paths[i]); CIA("start", paths[i]) END;
+
+        down <- EXPR(n:INT, bottom:FORM UNEVAL; INT) [) n = 0 => EVAL(bottom); 1 + down(n - 1, churn()) (];
+        churn <- EXPR(; INT) [) TO 2000 REPEAT ALLOC(SEQ(INT) SIZE 100) END; CIA("start", main); 0 (];
+        tags <- EXPR(n:INT; INT) [) n GT 0 => tags(n - 1); TO 100 REPEAT TAG t END; down(1000) (];
+        PRINT(tags(20)); PRINT(' '); PRINT(chain.next.n);"#;
+    check(&[(program, "1000 4999")]);
+}
+
+#[test]
+fn forty_thousand_words_fit_in_any_shape() {
+    check(&[
+        (
+            "v <- CONST(SEQ(INT) SIZE 40000); w <- 0; TO 9 REPEAT w <- w + LENGTH(CONST(MD(v) BYVAL v)) END; PRINT(w);",
+            "360000",
+        ),
+        ("p <- NIL; TO 13333 REPEAT p <- ALLOC(REF LIKE p) END; RECLAIM(); PRINT(MD(VAL(p)));", "REF"),
+        ("f <- CONST(FORM); TO 10000 REPEAT f <- CONS(f, NIL) END; RECLAIM(); PRINT(f.CDR);", "NIL"),
+        (
+            "h <- MAKEHASH(INT, INT); FOR i TO 8000 REPEAT FINDHASH(h, i * 64) <- i END; PRINT(FINDHASH(h, 6400));",
+            "100",
+        ),
+    ]);
+}
+
+#[test]
+fn running_out_is_a_fault() {
+    check(&[
+        ("f <- CONST(FORM);\nREPEAT f <- CONS(f, f) END;", "STACKS@2"),
+        ("CONST(VECTOR(131071, VECTOR(131071, VECTOR(131071, INT))));", "STACKS@1"),
+        ("CONST(SEQ(SEQ(INT)) SIZE 131071, 131071);", "STACKS@1"),
+        ("m <- INT;\nREPEAT m <- STRUCT(a:m, b:m) END;", "MODE@2"),
+        ("f <- CONST(FORM);\nFOR i REPEAT f <- CONS(VECTOR(i, INT), f) END;", "STACKS@2"),
+        ("f <- QL(a); f.CDR <- f;\nPRINT(f);", "STACKS@2"),
+        ("f <- QUOTE(EVAL(f));\nEVAL(f);", "STACKS@2"),
+        ("f <- EXPR() [) DECL a, b, c, d:INT; f() (];\nf();", "STACKS@1"),
+        ("f <- CONST(FORM);\nREPEAT f <- LIST(OPEN(\"A\", \"OUT\"), f) END;", "OPEN@2"),
+        ("CATCH\\E <- QUOTE(1 / 0);\n1 / 0;", "STACKS@2"),
+    ]);
+}
+
+#[test]
+fn the_deepest_forms_compile_on_a_small_stack() {
+    let nested = |opening: &str, closing: &str, depth| {
+        format!("PRINT({}1{});", opening.repeat(depth), closing.repeat(depth))
+    };
+    let built = "f <- MAKEFORM(1); TO # REPEAT f <- LIST(\"SUM\", 1, f) END; PRINT(EVAL(f));";
+    check(&[
+        (&nested("[) ", " (]", 140), "1"),
+        (&nested("1 + ", "", 390), "391"),
+        (&nested("(", ")", 5000), "PARSE@1"),
+        (&built.replace('#', "390"), "391"),
+        (&built.replace('#', "500"), "MISCELLANEOUS@1"),
+    ]);
+}

@@ -1,0 +1,1 @@
+twice <- EXPR(n:INT; INT) 2 * n; INFIX("of"); of <- EXPR(f:ROUTINE, n:INT; INT) f(n); loaded <- twice of 21;

@@ -1,0 +1,11 @@
+//! EL1 through the real binary.
+
+mod benchmarks;
+mod debugging;
+mod programs;
+mod prompt;
+
+/// The absolute path of a demo's source.
+fn demo(name: &str) -> String {
+    corewalk_tests::project_path(&format!("machines/el1/demos/{name}.el1")).display().to_string()
+}
