@@ -88,7 +88,10 @@ pub fn constructor(core: &Processor, mode: Address) -> Option<String> {
     const LONGEST_NAME: usize = 1 << 16;
     let (mut parts, mut length) = (Vec::new(), 0);
     for index in 0..core.part_count(mode) {
-        parts.push(core.part_name(core.part(mode, index)));
+        let part = core.part(mode, index);
+        let is_named =
+            left(part) == DDB && (core.kind(right(part)) == K_NONE || core.underlying(right(part)).is_some());
+        parts.push(if is_named { format!("\"{}\"", core.part_name(part)) } else { core.part_name(part) });
         length += parts[parts.len() - 1].len() + 1;
         if length > LONGEST_NAME {
             return None;
