@@ -20,6 +20,14 @@ struct Operands<'a> {
 
 impl Operands<'_> {
     fn text(&self) -> Option<String> {
+        match *self.bytes.first_chunk()? {
+            isa::PROGRAM_RETURN => return Some("PR".into()),
+            isa::BRANCH_AND_STACK => {
+                return Some(format!("BAKR  {},{}", self.bytes[3] >> 4, self.bytes[3] & 15));
+            }
+            _ if self.bytes == isa::DUMP_REGISTERS => return Some(isa::XDUMP.mnemonic.into()),
+            _ => {}
+        }
         let definition = isa::by_opcode(*self.bytes.first()?)?;
         let byte = self.bytes[1];
         let (r1, r2) = (byte >> 4, byte & 15);

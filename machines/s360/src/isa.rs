@@ -157,8 +157,13 @@ instructions! {
 /// The second byte of STCK, whose operation code has 16 bits.
 pub(crate) const STORE_CLOCK: u8 = 0x05;
 
+/// The other instructions that the supervisor serves, and that one byte does not tell apart.
+pub(crate) const BRANCH_AND_STACK: [u8; 2] = [0xB2, 0x40];
+pub(crate) const PROGRAM_RETURN: [u8; 2] = [0x01, 0x01];
+pub(crate) const DUMP_REGISTERS: [u8; 6] = [0xE1, 0x60, 0, 0, 0, 0];
+
 /// A function of the operation code E0.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Transfer {
     pub mnemonic: &'static str,
     pub function: u8,
@@ -167,7 +172,12 @@ pub(crate) struct Transfer {
 
 pub(crate) const XREAD: Transfer = Transfer { mnemonic: "XREAD", function: 0, default_length: 80 };
 pub(crate) const XPRNT: Transfer = Transfer { mnemonic: "XPRNT", function: 2, default_length: 133 };
-pub(crate) const TRANSFERS: [Transfer; 2] = [XREAD, XPRNT];
+pub(crate) const XPNCH: Transfer = Transfer { mnemonic: "XPNCH", function: 4, default_length: 80 };
+pub(crate) const XDUMP: Transfer = Transfer { mnemonic: "XDUMP", function: 6, default_length: 4 };
+pub(crate) const XLIMD: Transfer = Transfer { mnemonic: "XLIMD", function: 8, default_length: 1 };
+pub(crate) const XGET: Transfer = Transfer { mnemonic: "XGET", function: 10, default_length: 80 };
+pub(crate) const XPUT: Transfer = Transfer { mnemonic: "XPUT", function: 12, default_length: 80 };
+pub(crate) const TRANSFERS: [Transfer; 7] = [XREAD, XPRNT, XPNCH, XDUMP, XLIMD, XGET, XPUT];
 
 /// The extended mnemonics of BC, with their masks. An `R` after one makes it a BCR.
 /// The disassembler uses the first for each mask.

@@ -19,6 +19,8 @@
 //! ```
 
 pub mod assembler;
+mod calendar;
+mod channel;
 mod disassemble;
 pub mod ebcdic;
 mod explain;
@@ -26,6 +28,7 @@ mod instruction;
 pub mod isa;
 mod load;
 mod machine;
+mod object;
 pub mod processor;
 mod supervisor;
 pub mod view;
@@ -35,8 +38,8 @@ pub use disassemble::disassemble;
 
 pub const TARGET: Target = Target {
     name: "s360",
-    extensions: &["bal", "mlc", "asm", "obj"],
-    recognises: |bytes| assembler::recognises(&corewalk_parsers::decode(bytes)),
+    extensions: &["bal", "mlc", "asm", "obj", "jcl", "deck", "ipl", "toml"],
+    recognises: |bytes| object::is_deck(bytes) || assembler::recognises(&corewalk_parsers::decode(bytes)),
     load: load::load,
     build: load::build,
     highlight: assembler::highlight,

@@ -15,6 +15,8 @@ pub struct Constant {
     pub duplication: Option<Expr>,
     /// The type's letter, in upper case.
     pub kind: char,
+    /// `FD`, a doubleword.
+    pub is_double: bool,
     pub length: Option<Length>,
     pub scale: Option<Expr>,
     pub exponent: Option<Expr>,
@@ -67,14 +69,17 @@ pub(super) fn constant_within(input: &str, depth: usize) -> IResult<&str, Consta
     let length = alt((preceded(char('.'), count).map(Length::Bits), count.map(Length::Bytes)));
     let addresses = separated_list1(char(','), cut(|input| address_within(input, depth + 1)));
     let addresses = delimited(char('('), addresses, cut(char(')')));
-    let (rest, (duplication, kind, length, scale, exponent, nominal)) = (
+    let (rest, (duplication, (kind, is_double), length, scale, exponent, nominal)) = (
         opt(count),
-        satisfy(|c| c.is_ascii_alphabetic()).map(|c| c.to_ascii_uppercase()),
+        alt((
+            tag_no_case("FD").map(|_| ('F', true)),
+            satisfy(|c| c.is_ascii_alphabetic()).map(|c| (c.to_ascii_uppercase(), false)),
+        )),
         opt(preceded(tag_no_case("L"), cut(length))),
         opt(preceded(tag_no_case("S"), signed)),
         opt(preceded(tag_no_case("E"), signed)),
         opt(alt((quoted.map(Nominal::Quoted), addresses.map(Nominal::Addresses)))),
     )
         .parse(input)?;
-    Ok((rest, Constant { duplication, kind, length, scale, exponent, nominal }))
+    Ok((rest, Constant { duplication, kind, is_double, length, scale, exponent, nominal }))
 }

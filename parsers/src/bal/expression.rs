@@ -12,7 +12,7 @@ use nom::{IResult, Parser};
 use super::constant::{Constant, constant_within};
 
 /// Keeps a tree shallow enough to walk and drop by recursion.
-const MAX_NESTING: usize = 32;
+pub(super) const MAX_NESTING: usize = 32;
 const MAX_SYMBOL_LENGTH: usize = 63;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -132,6 +132,14 @@ fn term(input: &str, depth: usize) -> IResult<&str, Expr> {
         preceded(char('='), literal)
             .map(|(text, constant)| Expr::Literal(Box::new(constant), text.to_owned())),
         preceded(tag_no_case("L'"), cut(inner)).map(|of| Expr::LengthOf(Box::new(of))),
+        simple_term,
+    ))
+    .parse(input)
+}
+
+/// A self-defining term or a symbol.
+pub(super) fn simple_term(input: &str) -> IResult<&str, Expr> {
+    alt((
         preceded(tag_no_case("X'"), cut(terminated(bits(16), char('\'')))),
         preceded(tag_no_case("B'"), cut(terminated(bits(2), char('\'')))),
         preceded(one_of("Cc"), quoted).map(Expr::Characters),
@@ -157,7 +165,7 @@ fn bits<'a>(radix: u32) -> impl Parser<&'a str, Output = Expr, Error = Error<&'a
         .map(|bits| Expr::Number(bits as i32))
 }
 
-fn name(input: &str) -> IResult<&str, &str> {
+pub(super) fn name(input: &str) -> IResult<&str, &str> {
     recognize((satisfy(is_name_start), take_while(is_name_character))).parse(input)
 }
 

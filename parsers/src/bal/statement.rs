@@ -1,14 +1,20 @@
 //! Statements and their fields: a name, an operation, operands and a remark.
 
 use nom::branch::alt;
-use nom::bytes::complete::{take_till, take_while, take_while1};
+use nom::bytes::complete::{tag_no_case, take_till, take_while, take_while1};
 use nom::character::complete::{char, one_of, satisfy};
-use nom::combinator::{opt, peek, recognize};
+use nom::combinator::{opt, peek, recognize, verify};
 use nom::{IResult, Parser};
 
 use super::card::{self, Joined};
 use super::expression::{is_name_character, is_name_start};
 use crate::Span;
+
+/// The operations whose operands may have blanks inside parentheses.
+const CONDITIONAL: [&str; 5] = ["AIF", "AGO", "SETA", "SETB", "SETC"];
+
+/// How long an operand may grow over lines that break off after a comma.
+const MAX_RESUMED: usize = 4096;
 
 /// Text as written, with any continuation taken out.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,14 +42,23 @@ pub fn read(text: &str) -> Vec<Statement> {
 
 /// The items of a macro operand such as `(14,12)`, or `None` if it is not in parentheses.
 pub fn sublist(text: &str) -> Option<Vec<&str>> {
-    let mut rest = text.strip_prefix('(')?.strip_suffix(')')?;
+    let (rest, items) = list(text.strip_prefix('(')?.strip_suffix(')')?);
+    rest.is_empty().then_some(items)
+}
+
+/// The operands that start a text. There is at least one, which may be empty.
+pub fn operands(text: &str) -> Vec<&str> {
+    list(text).1
+}
+
+fn list(mut rest: &str) -> (&str, Vec<&str>) {
     let mut items = Vec::new();
     loop {
-        let (after, item) = operand(rest);
+        let (after, item) = operand(rest, false);
         items.push(item);
         match after.strip_prefix(',') {
             Some(next) => rest = next,
-            None => return after.is_empty().then_some(items),
+            None => return (after, items),
         }
     }
 }
@@ -51,7 +66,7 @@ pub fn sublist(text: &str) -> Option<Vec<&str>> {
 pub(super) fn statement(joined: &Joined) -> Option<Statement> {
     let text = joined.text.as_str();
     let first = skip_blanks(text);
-    if first.starts_with('*') || text.starts_with(".*") {
+    if first.starts_with('*') || [".*", "//", "/*"].iter().any(|mark| text.starts_with(mark)) {
         return None;
     }
     let offset = |rest: &str| text.len() - rest.len();
@@ -68,11 +83,24 @@ pub(super) fn statement(joined: &Joined) -> Option<Statement> {
     let (after_operation, found) = word(at_operation);
     let operation = is_field(at_operation).then(|| field(at_operation, found));
 
+    let is_conditional = CONDITIONAL.iter().any(|name| name.eq_ignore_ascii_case(found));
+
     let mut operands = Vec::new();
     let mut next = Some(skip_blanks(after_operation)).filter(|rest| is_field(rest));
     while let Some(rest) = next {
-        let (after, found) = operand(rest);
-        operands.push(field(rest, found));
+        let (mut after, found) = operand(rest, is_conditional);
+        let mut whole = field(rest, found);
+        // A sublist too may break off after a comma, and go on in the next line.
+        while whole.text.ends_with(',')
+            && whole.text.len() < MAX_RESUMED
+            && let Some(line) = joined.next_line(offset(after))
+        {
+            let resumed = skip_blanks(&text[line..]);
+            let more = resumed_operand(&whole.text, resumed);
+            whole = Field { text: whole.text + more, span: whole.span.to(field(resumed, more).span) };
+            after = &resumed[more.len()..];
+        }
+        operands.push(whole);
         // A comma and a blank leave the rest of a continued line to a remark.
         next = after.strip_prefix(',').map(|rest| match joined.next_line(offset(after)) {
             Some(line) if rest.starts_with(char::is_whitespace) => skip_blanks(&text[line..]),
@@ -98,9 +126,14 @@ fn word(input: &str) -> (&str, &str) {
 }
 
 /// The rest of the input, and the operand that starts it.
-fn operand(input: &str) -> (&str, &str) {
+fn operand(input: &str, is_conditional: bool) -> (&str, &str) {
     let (mut rest, mut depth) = (input, 0usize);
-    while let Ok((after, found)) = token(rest) {
+    loop {
+        let skips_blanks = is_conditional && depth > 0;
+        let start = if skips_blanks { skip_blanks(rest) } else { rest };
+        // Elsewhere `D'` starts a constant.
+        let defined = verify(tag_no_case("D'"), |_: &str| is_conditional);
+        let Ok((after, found)) = alt((defined, token)).parse(start) else { break };
         match found {
             "," if depth == 0 => break,
             "(" => depth += 1,
@@ -110,6 +143,12 @@ fn operand(input: &str) -> (&str, &str) {
         rest = after;
     }
     (rest, &input[..input.len() - rest.len()])
+}
+
+/// The start of `input` that completes an operand which broke off after `before`.
+fn resumed_operand<'a>(before: &str, input: &'a str) -> &'a str {
+    let joined = format!("{before}{}", input.get(..MAX_RESUMED).unwrap_or(input));
+    &input[..operand(&joined, false).1.len().saturating_sub(before.len())]
 }
 
 /// An attribute's prefix such as `L'`, a name or number, text in quotes, or any other character but a blank.
@@ -160,6 +199,12 @@ mod tests {
     #[test]
     fn a_long_remark_does_not_swallow_the_next_statement() {
         assert_eq!(fields(&format!(" LR 1,2 {}\n LR 3,4\n", "x".repeat(66))), ["|LR|1|2", "|LR|3|4"]);
+    }
+
+    #[test]
+    fn a_sublist_continues_after_a_comma_and_a_condition_has_blanks() {
+        let text = format!("{:<71}X\n{:15}B),C  two\n AIF (&A EQ 1).X  three\n", " DO WHILE=(A,  one", "");
+        assert_eq!(fields(&text), ["|DO|WHILE=(A,B)|C", "|AIF|(&A EQ 1).X"]);
     }
 
     #[test]

@@ -3,16 +3,17 @@
 use corewalk_parsers::bal::{self, Address, Constant, Expr, Field, Length, Nominal};
 
 use super::evaluate::uses_location;
-use super::expand::Line;
 use super::layout::{Role, Value};
+use super::line::Line;
 use super::number;
 use super::pass::{Checked, Content, Pass};
 use crate::ebcdic;
 use crate::processor::MAX_STORAGE;
 
 /// The implied length, the boundary and the greatest length of a type. A length of 0 comes from the value.
-fn traits_of(kind: char) -> Checked<(u32, u32, i32)> {
-    Ok(match kind {
+pub(super) fn traits_of(constant: &Constant) -> Checked<(u32, u32, i32)> {
+    Ok(match constant.kind {
+        _ if constant.is_double => (8, 8, 8),
         'C' | 'X' | 'B' => (0, 1, 65_535),
         'P' | 'Z' => (0, 1, 16),
         'H' => (2, 2, 8),
@@ -21,7 +22,7 @@ fn traits_of(kind: char) -> Checked<(u32, u32, i32)> {
         'L' => (16, 8, 16),
         'A' | 'V' => (4, 4, 4),
         'Y' | 'S' => (2, 2, 2),
-        _ => {
+        kind => {
             return Err(format!(
                 "no constant has the type {kind}; the types are C X B F H E D L P Z A Y S V"
             ));
@@ -83,7 +84,7 @@ pub(super) fn depends_on_location(constant: &Constant) -> bool {
 }
 
 /// The values between the quotes. Only characters cannot be a list.
-fn quoted_values(kind: char, text: &str) -> Vec<&str> {
+pub(super) fn quoted_values(kind: char, text: &str) -> Vec<&str> {
     if kind == 'C' { vec![text] } else { text.split(',').collect() }
 }
 
@@ -143,7 +144,7 @@ impl Pass<'_> {
 
     pub fn shape(&mut self, constant: &Constant, needs_value: bool) -> Checked<Shape> {
         let kind = constant.kind;
-        let (implied, boundary, longest) = traits_of(kind)?;
+        let (implied, boundary, longest) = traits_of(constant)?;
         let copies = self
             .modifier(constant.duplication.as_ref(), "a duplication factor", 0, MAX_STORAGE as i32)?
             .unwrap_or(1);
@@ -197,13 +198,14 @@ impl Pass<'_> {
         let made = if varies || !is_whole { shape.copies } else { shape.copies.min(1) };
         let (start, mut writer) = (self.location(), BitWriter::default());
         let quoted = self.quoted_bytes(constant, shape)?;
+        let relocations = self.output.relocations.len();
         for _ in 0..made {
             for (index, &bits) in shape.widths.iter().enumerate() {
                 let padding = bits.next_multiple_of(8) - bits;
                 if let Some(Nominal::Addresses(list)) = &constant.nominal {
                     let own = Value { offset: start.offset + writer.bytes.len() as i32, ..start };
                     self.star = Some((fixed_star.unwrap_or(own), 1));
-                    let value = self.address_constant(constant.kind, &list[index], bits);
+                    let value = self.address_constant(constant.kind, &list[index], own, bits);
                     self.star = None;
                     writer.push(&value?.to_be_bytes(), 32 - bits, bits);
                 } else {
@@ -215,7 +217,11 @@ impl Pass<'_> {
                 }
             }
         }
-        Ok(writer.bytes.repeat(shape.copies.checked_div(made).unwrap_or(0) as usize))
+        let repeats = shape.copies.checked_div(made).unwrap_or(0);
+        for relocation in &mut self.output.relocations[relocations..] {
+            (relocation.copies, relocation.stride) = (repeats, writer.bytes.len() as u32);
+        }
+        Ok(writer.bytes.repeat(repeats as usize))
     }
 
     /// Each value that is in quotes, in whole bytes.
@@ -233,14 +239,14 @@ impl Pass<'_> {
         quoted_values(constant.kind, text).into_iter().zip(&shape.widths).map(bytes_of).collect()
     }
 
-    fn address_constant(&mut self, kind: char, address: &Address, bits: u32) -> Checked<u32> {
+    fn address_constant(&mut self, kind: char, address: &Address, place: Value, bits: u32) -> Checked<u32> {
         if kind == 'S' {
             return Ok(u16::from_be_bytes(self.based(address)?).into());
         }
         if address.first.is_some() || address.second.is_some() {
             return Err("only a constant of type S takes a base register".into());
         }
-        match self.relocated(&address.place)? {
+        match self.relocated(kind, &address.place, place, bits.div_ceil(8))? {
             value if (-(1 << (bits - 1))..1 << bits).contains(&value) => Ok(value as u32),
             value => Err(format!("the value {value} does not fit in {bits} bits")),
         }

@@ -3,16 +3,28 @@
 use corewalk_parsers::bal::{self, Expr, Field};
 
 use super::evaluate::leftmost;
-use super::expand::Line;
-use super::layout::{Role, Value};
+use super::layout::{Role, SectionKind, Value};
+use super::line::Line;
 use super::pass::{Checked, Content, Pass, Piece};
 use crate::isa;
 use crate::processor::ADDRESS_MASK;
 
 /// What follows one of these is a remark.
-pub(super) const WITHOUT_OPERANDS: [&str; 6] = ["CSECT", "RSECT", "COM", "DSECT", "LTORG", "EJECT"];
+pub(super) const WITHOUT_OPERANDS: [&str; 14] = [
+    "CSECT", "RSECT", "COM", "DSECT", "LTORG", "EJECT", "PR", "MACRO", "MEND", "MEXIT", "ANOP", "ELSE",
+    "ENDIF", "ENDDO",
+];
+#[rustfmt::skip]
+const DIRECTIVES: [&str; 30] = [
+    "DC", "DS", "EQU", "USING", "DROP", "START", "CSECT", "RSECT", "COM", "DSECT", "ORG", "CNOP", "CCW", "LTORG", "END",
+    "PUSH", "POP", "ENTRY", "EXTRN", "WXTRN", "BAKR", "PR", "TITLE", "EJECT", "SPACE", "PRINT", "ISEQ", "ICTL", "AMODE", "RMODE",
+];
 /// `BCR 0,0`, which CNOP pads with.
 const NO_OPERATION: [u8; 2] = [0x07, 0x00];
+
+pub(super) fn is_directive(operation: &str) -> bool {
+    DIRECTIVES.contains(&operation)
+}
 
 impl Pass<'_> {
     pub fn directive(&mut self, line: &Line) -> Checked {
@@ -23,8 +35,9 @@ impl Pass<'_> {
             "USING" => self.using(line)?,
             "DROP" => self.drop_bases(line),
             "START" => self.start(line)?,
-            "CSECT" | "RSECT" | "COM" => self.section(line, false),
-            "DSECT" => self.section(line, true),
+            "CSECT" | "RSECT" => self.section(line, SectionKind::Control),
+            "COM" => self.section(line, SectionKind::Common),
+            "DSECT" => self.section(line, SectionKind::Dummy),
             "ORG" => self.org(line)?,
             "CNOP" => self.conditional_no_operation(line)?,
             "CCW" => self.channel_command(line)?,
@@ -35,9 +48,11 @@ impl Pass<'_> {
             }
             "END" => self.end(line),
             "PUSH" | "POP" => self.stack_usings(line)?,
-            // There is one source file, so a name that it shares or borrows is one that it defines.
-            "ENTRY" | "EXTRN" | "WXTRN" => {}
-            "TITLE" | "EJECT" | "SPACE" | "PRINT" | "ISEQ" | "AMODE" | "RMODE" => {}
+            "ENTRY" => self.declare_entries(line),
+            "EXTRN" | "WXTRN" => self.declare_externals(line),
+            "BAKR" | "PR" => self.linkage_stack(line)?,
+            // The rest shape a listing, or say what no System/360 needs to know.
+            operation if is_directive(operation) => {}
             _ => return Err(self.unknown_operation(line)),
         }
         Ok(())
@@ -45,21 +60,18 @@ impl Pass<'_> {
 
     fn unknown_operation(&mut self, line: &Line) -> String {
         self.define_here(line.name.as_ref());
-        let name = line.name.as_ref().map(|field| field.text.to_ascii_uppercase()).unwrap_or_default();
-        let is_operation =
-            isa::by_mnemonic(&name).is_some() || ["USING", "END", "DC", "DS"].contains(&name.as_str());
+        let name = line.name_text().to_ascii_uppercase();
+        let is_operation = isa::by_mnemonic(&name).is_some()
+            || ["USING", "END", "DC", "DS", "MACRO"].contains(&name.as_str());
         match line.operation.as_str() {
             _ if is_operation => format!("{name} starts in column 1, so it is a name; put a blank before it"),
             "" => format!("the name {name} has no operation after it; for a label alone, write {name} DS 0H"),
-            "MACRO" | "MEND" | "COPY" => {
-                format!("{} is part of the macro language, which this assembler lacks", line.operation)
-            }
-            operation => format!("no instruction, directive or built-in macro is called {operation}"),
+            operation => format!("no instruction, directive or macro is called {operation}"),
         }
     }
 
     fn start(&mut self, line: &Line) -> Checked {
-        if self.layout.sections.iter().any(|section| !section.is_dummy && section.length > 0) {
+        if self.layout.sections.iter().any(|section| !section.is_dummy() && section.length > 0) {
             return Err("START must come before any code or data; use CSECT for a later section".into());
         }
         if let Some(operand) = first_operand(line) {
@@ -68,13 +80,13 @@ impl Pass<'_> {
             };
             self.origin = self.origin.saturating_add(self.with_operand(operand, address).unwrap_or(0) as u32);
         }
-        self.section(line, false);
+        self.section(line, SectionKind::Control);
         Ok(())
     }
 
-    fn section(&mut self, line: &Line, is_dummy: bool) {
+    fn section(&mut self, line: &Line, kind: SectionKind) {
         let name = line.name.as_ref().map(|field| field.text.to_ascii_uppercase());
-        if self.open_section(&name.unwrap_or_default(), is_dummy) {
+        if self.open_section(&name.unwrap_or_default(), kind) {
             self.define_here(line.name.as_ref());
         }
     }
@@ -162,11 +174,13 @@ impl Pass<'_> {
         }
         let mut word = 0;
         for (operand, (bits, shift)) in line.operands.iter().zip(FIELDS) {
-            let field =
-                self.with_operand(operand, |pass, text| match pass.relocated(&bal::expression(text)?)? {
+            let own = Value { offset: place.offset + (64 - bits - shift) as i32 / 8, ..place };
+            let field = self.with_operand(operand, |pass, text| {
+                match pass.relocated('A', &bal::expression(text)?, own, bits / 8)? {
                     value if value >> bits == 0 => Ok(value as u64),
                     value => Err(format!("{value} does not fit in this field, which has {bits} bits")),
-                });
+                }
+            });
             word |= field.unwrap_or(0) << shift;
         }
         self.emit(8, word.to_be_bytes().into(), Content::Data)

@@ -11,9 +11,9 @@ use crate::ebcdic;
 
 /// A value on the way: a number, plus some multiple of the start of each section.
 #[derive(Default)]
-struct Sum {
-    number: i64,
-    sections: BTreeMap<usize, i32>,
+pub(super) struct Sum {
+    pub number: i64,
+    pub sections: BTreeMap<usize, i32>,
 }
 
 impl Sum {
@@ -60,16 +60,6 @@ impl Pass<'_> {
         Ok(Value { offset: sum.number as i32, section })
     }
 
-    /// The bits of an address constant, which may combine addresses in any way.
-    pub fn relocated(&mut self, expr: &Expr) -> Checked<i64> {
-        let sum = self.sum(expr)?;
-        let origin = |section| i64::from(self.known.address(Value { offset: 0, section: Some(section) }));
-        Ok(sum
-            .sections
-            .iter()
-            .fold(sum.number, |total, (&section, &count)| total + origin(section) * i64::from(count)))
-    }
-
     /// A number in `range`. `what` names it in messages.
     pub fn bounded(&mut self, expr: &Expr, what: &str, range: RangeInclusive<i32>) -> Checked<i32> {
         match self.value(expr)? {
@@ -107,7 +97,7 @@ impl Pass<'_> {
         })
     }
 
-    fn sum(&mut self, expr: &Expr) -> Checked<Sum> {
+    pub fn sum(&mut self, expr: &Expr) -> Checked<Sum> {
         let value = match expr {
             Expr::Number(number) => Value::absolute(*number),
             Expr::Characters(text) => match ebcdic::encode_text(text)? {

@@ -2,8 +2,8 @@
 
 use corewalk_parsers::bal::{self, Address, Field};
 
-use super::expand::Line;
 use super::layout::Role;
+use super::line::Line;
 use super::pass::{Checked, Content, Pass};
 use crate::isa::{self, Definition, Format, Operation, Registers};
 
@@ -73,7 +73,9 @@ impl Pass<'_> {
             bytes[1] = isa::STORE_CLOCK;
         }
 
-        if line.operands.len() == slots.len() {
+        if line.operation == isa::XDUMP.mnemonic && line.operand(0).is_empty() {
+            bytes = isa::DUMP_REGISTERS;
+        } else if line.operands.len() == slots.len() {
             for (&slot, operand) in slots.iter().zip(&line.operands) {
                 self.with_operand(operand, |pass, text| pass.fill(slot, text, &mut bytes));
             }
@@ -82,6 +84,18 @@ impl Pass<'_> {
             self.report_count(line, form);
         }
         self.emit(length.into(), bytes[..length as usize].to_vec(), Content::Instruction(self.usings.clone()))
+    }
+
+    /// BAKR and PR, whose operation codes have 16 bits.
+    pub fn linkage_stack(&mut self, line: &Line) -> Checked {
+        let is_return = line.operation == "PR";
+        let mut bytes = Vec::from(if is_return { isa::PROGRAM_RETURN } else { isa::BRANCH_AND_STACK });
+        let (place, length) = (self.align(2)?, isa::length_of(bytes[0]));
+        self.define(line.name.as_ref(), place, length, Role::Label);
+        if !is_return {
+            bytes.extend([0, self.register_in(line.operand(0))? << 4 | self.register_in(line.operand(1))?]);
+        }
+        self.emit(length.into(), bytes, Content::Instruction(self.usings.clone()))
     }
 
     fn report_count(&mut self, line: &Line, form: &str) {

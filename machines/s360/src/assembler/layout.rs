@@ -1,9 +1,10 @@
 //! Where everything goes: what one pass finds out, and the next relies on for forward references.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use corewalk_parsers::{Diagnostic, SourceFile, Span};
+use corewalk_parsers::{Diagnostic, Span};
+
+use super::sources::Sources;
 
 /// A number, or an offset into the section with this index.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,15 +37,35 @@ pub(super) struct Definition {
     pub span: Span,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum SectionKind {
+    #[default]
+    Control,
+    Common,
+    Dummy,
+    /// A name that another file defines, with where this one first uses it.
+    External {
+        is_weak: bool,
+        span: Span,
+    },
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Section {
     /// Empty for the unnamed one.
     pub name: String,
-    pub is_dummy: bool,
+    pub kind: SectionKind,
     /// 0 for a dummy section.
     pub origin: u32,
     pub location: u32,
     pub length: u32,
+}
+
+impl Section {
+    /// Whether it takes no storage in this program.
+    pub fn is_dummy(&self) -> bool {
+        !matches!(self.kind, SectionKind::Control | SectionKind::Common)
+    }
 }
 
 /// What makes two uses of a literal the same one.
@@ -71,17 +92,17 @@ impl Layout {
     }
 
     pub fn is_dummy(&self, value: Value) -> bool {
-        value.section.and_then(|index| self.sections.get(index)).is_some_and(|section| section.is_dummy)
+        value.section.and_then(|index| self.sections.get(index)).is_some_and(|section| section.is_dummy())
     }
 
     /// The error for a layout that still differs from the one before it.
-    pub fn unsettled(&self, before: &Self, source: &Arc<SourceFile>) -> Diagnostic {
+    pub fn unsettled(&self, before: &Self, sources: &Sources) -> Diagnostic {
         let moved = self.symbols.iter().filter(|(name, found)| before.symbols.get(*name) != Some(found));
         match moved.min_by_key(|(_, found)| found.span.start) {
-            Some((name, found)) => Diagnostic::error(format!("the value of {name} never settles"))
-                .at(source, found.span)
+            Some((name, found)) => sources
+                .locate(Diagnostic::error(format!("the value of {name} never settles")), found.span)
                 .note("it depends on itself, or on too long a chain of symbols that are defined later"),
-            None => Diagnostic::error("the program's length depends on itself").at_line(source, 1),
+            None => Diagnostic::error("the program's length depends on itself").at_line(&sources.files[0], 1),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The assembly listing: each line beside its address and bytes, and then the symbols.
 
+use corewalk_core::SourceLine;
 use corewalk_parsers::SourceFile;
 
 use super::Program;
@@ -11,7 +12,7 @@ const SHOWN_BYTES: usize = 8;
 
 impl Program {
     pub fn listing(&self) -> String {
-        let Some(source) = self.debug_info().sources().first() else { return String::new() };
+        let Some(source) = self.sources.files.first() else { return String::new() };
         let mut rows = vec![row("LOC", "OBJECT CODE", "LINE", ' ', "SOURCE STATEMENT")];
         let (mut pieces, mut listed) = (self.pieces.as_slice(), 0);
         for (index, line) in self.lines.iter().enumerate() {
@@ -20,14 +21,17 @@ impl Program {
             let (own, literals) =
                 own.split_at(own.partition_point(|piece| !matches!(piece.content, Content::Literal(_))));
             let (address, code) = own.first().map(|piece| self.columns(piece)).unwrap_or_default();
+            let SourceLine { file, line: first } = self.sources.line_of(line.span.start);
             if let Some(text) = &line.generated {
                 rows.push(row(&address, &code, "", '+', text));
+            } else if file > 0 {
+                rows.push(row(&address, &code, "", '=', self.sources.files[file].line(first)));
             } else {
-                let first = source.line_of(line.span.start);
                 rows.extend(plain_rows(source, listed + 1, first - 1));
                 rows.push(row(&address, &code, &first.to_string(), ' ', source.line(first)));
-                listed = source.line_of(line.span.end);
-                rows.extend(plain_rows(source, first + 1, listed));
+                let last = source.line_of(line.span.end);
+                rows.extend(plain_rows(source, first + 1, last));
+                listed = listed.max(last);
             }
             for piece in own.iter().skip(1).chain(literals) {
                 let (address, code) = self.columns(piece);
@@ -40,7 +44,7 @@ impl Program {
             }
         }
         rows.extend(plain_rows(source, listed + 1, source.line_count()));
-        rows.extend(self.symbol_rows(source));
+        rows.extend(self.symbol_rows());
         rows.join("\n") + "\n"
     }
 
@@ -52,10 +56,11 @@ impl Program {
         (format!("{:06X}", self.layout.address(piece.place)), code)
     }
 
-    fn symbol_rows(&self, source: &SourceFile) -> Vec<String> {
+    fn symbol_rows(&self) -> Vec<String> {
         let width = self.layout.symbols.keys().map(String::len).fold(8, usize::max);
         let symbols = self.layout.symbols.iter().map(|(name, found)| {
-            let (value, line) = (self.layout.address(found.value), source.line_of(found.span.start));
+            let (value, line) =
+                (self.layout.address(found.value), self.sources.line_of(found.span.start).line);
             format!("{name:width$} {value:08X} {:6} {line:5}", found.length)
         });
         [String::new(), format!("{:width$} VALUE    LENGTH  LINE", "SYMBOL")]

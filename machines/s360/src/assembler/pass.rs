@@ -1,14 +1,16 @@
 //! One pass over the statements. It reports every fault that it meets, and goes on.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use corewalk_parsers::bal::{self, Field};
-use corewalk_parsers::{Diagnostic, SourceFile, Span};
+use corewalk_parsers::{Diagnostic, Span};
 
-use super::expand::Line;
-use super::layout::{Definition, Layout, Role, Section, Value};
+use super::external::Relocation;
+use super::layout::{Definition, Layout, Role, Section, SectionKind, Value};
+use super::line::Line;
 use super::literal::Pool;
+use super::sources::Sources;
 use super::using::Using;
 use crate::isa;
 use crate::processor::MAX_STORAGE;
@@ -45,16 +47,25 @@ pub(super) struct Piece {
 pub(super) struct Output {
     pub pieces: Vec<Piece>,
     pub entry: Option<Value>,
+    /// What ENTRY names.
+    pub entries: Vec<(String, Value)>,
+    pub relocations: Vec<Relocation>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 pub(super) struct Pass<'a> {
-    source: &'a Arc<SourceFile>,
+    sources: &'a Sources,
+    /// The names of all the statements.
+    pub defined: &'a BTreeSet<String>,
+    /// The section that stands for each borrowed name.
+    pub externals: BTreeMap<String, usize>,
     /// What the pass before found.
     pub known: &'a Layout,
     pub layout: Layout,
     pub output: Output,
     pub origin: u32,
+    /// A linker places common sections itself, so for one they start at 0.
+    is_for_linker: bool,
     /// `None` until the first section opens.
     pub section: Option<usize>,
     /// The index and the operation field of the current statement.
@@ -68,13 +79,21 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(source: &'a Arc<SourceFile>, known: &'a Layout, origin: u32) -> Self {
+    pub fn new(
+        sources: &'a Sources,
+        defined: &'a BTreeSet<String>,
+        known: &'a Layout,
+        origin: Option<u32>,
+    ) -> Self {
         Self {
-            source,
+            sources,
+            defined,
+            externals: BTreeMap::new(),
             known,
             layout: Layout::default(),
             output: Output::default(),
-            origin,
+            origin: origin.unwrap_or(0),
+            is_for_linker: origin.is_none(),
             section: None,
             statement: (0, Span::default()),
             star: None,
@@ -86,15 +105,21 @@ impl<'a> Pass<'a> {
     }
 
     pub fn run(mut self, lines: &[Line]) -> (Layout, Output) {
-        for (index, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_macro_call) {
+        for (index, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_replaced) {
             (self.statement, self.star) = ((index, line.operation_span), None);
+            let reported = self.output.diagnostics.len();
             let outcome = match isa::by_mnemonic(&line.operation) {
                 Some((definition, implied)) => self.instruction(line, definition, implied),
                 None => self.directive(line),
             };
             self.check(line.operation_span, outcome);
+            for fault in &mut self.output.diagnostics[reported..] {
+                fault.notes.extend(line.generated.iter().map(|text| format!("it generates {}", text.trim())));
+            }
         }
-        if let Some(first) = self.layout.sections.iter().position(|section| !section.is_dummy) {
+        if let Some(first) =
+            self.layout.sections.iter().position(|section| section.kind == SectionKind::Control)
+        {
             self.section = Some(first);
             self.layout.sections[first].location = self.layout.sections[first].length;
             self.place_literals();
@@ -105,7 +130,10 @@ impl<'a> Pass<'a> {
 
     fn place_sections(&mut self) {
         let mut end = self.origin;
-        for section in self.layout.sections.iter_mut().filter(|section| !section.is_dummy) {
+        let is_placed = |section: &&mut Section| {
+            !section.is_dummy() && (section.kind == SectionKind::Control || !self.is_for_linker)
+        };
+        for section in self.layout.sections.iter_mut().filter(is_placed) {
             section.origin = end.min(MAX_STORAGE).next_multiple_of(SECTION_BOUNDARY);
             end = section.origin + section.length;
         }
@@ -115,11 +143,11 @@ impl<'a> Pass<'a> {
     }
 
     pub fn report(&mut self, span: Span, message: impl Into<String>) {
-        self.output.diagnostics.push(Diagnostic::error(message).at(self.source, span));
+        self.output.diagnostics.push(self.sources.locate(Diagnostic::error(message), span));
     }
 
     pub fn warn(&mut self, span: Span, message: impl Into<String>) {
-        self.output.diagnostics.push(Diagnostic::warning(message).at(self.source, span));
+        self.output.diagnostics.push(self.sources.locate(Diagnostic::warning(message), span));
     }
 
     /// Reports a failure at `span`.
@@ -138,20 +166,18 @@ impl<'a> Pass<'a> {
     }
 
     /// Resumes the section with this name, or starts it. Says whether it is new.
-    pub fn open_section(&mut self, name: &str, is_dummy: bool) -> bool {
+    pub fn open_section(&mut self, name: &str, kind: SectionKind) -> bool {
         let sections = &mut self.layout.sections;
         let found = match self.layout.symbols.get(name) {
             Some(symbol) => symbol.value.section,
-            None if name.is_empty() => {
-                sections.iter().position(|s| s.name.is_empty() && s.is_dummy == is_dummy)
-            }
+            None if name.is_empty() => sections.iter().position(|s| s.name.is_empty() && s.kind == kind),
             None => None,
         };
-        let is_wanted = |section: &Section| section.name == name && section.is_dummy == is_dummy;
+        let is_wanted = |section: &Section| section.name == name && section.kind == kind;
         let found = found.filter(|&index| sections.get(index).is_some_and(is_wanted));
         self.section = Some(found.unwrap_or(sections.len()));
         if found.is_none() {
-            sections.push(Section { name: name.to_owned(), is_dummy, ..Section::default() });
+            sections.push(Section { name: name.to_owned(), kind, ..Section::default() });
         }
         found.is_none()
     }
@@ -163,7 +189,7 @@ impl<'a> Pass<'a> {
 
     pub fn current_section(&mut self) -> &mut Section {
         if self.section.is_none() {
-            self.open_section("", false);
+            self.open_section("", SectionKind::Control);
         }
         &mut self.layout.sections[self.section.unwrap_or_default()]
     }
@@ -216,8 +242,8 @@ impl<'a> Pass<'a> {
             return self.report(field.span, format!("`{}` cannot be a name: {rule}", field.text));
         }
         if let Some(first) = self.layout.symbols.get(&name) {
-            let line = self.source.line_of(first.span.start);
-            return self.report(field.span, format!("{name} is already defined, on line {line}"));
+            let line = self.sources.describe(first.span.start);
+            return self.report(field.span, format!("{name} is already defined, on {line}"));
         }
         self.layout.symbols.insert(name, Definition { value, length, role, span: field.span });
     }

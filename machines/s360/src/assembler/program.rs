@@ -2,20 +2,22 @@
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use corewalk_core::{DebugInfo, LineEntry, SourceLine, Symbol, SymbolKind};
-use corewalk_parsers::{Diagnostic, SourceFile};
+use corewalk_core::{DebugInfo, LineEntry, Symbol, SymbolKind};
+use corewalk_parsers::Diagnostic;
 
-use super::expand::Line;
+use super::Assembly;
 use super::layout::{Definition, Layout, Role, Value};
-use super::pass::{Content, Output, Piece};
+use super::line::Line;
+use super::pass::{Content, Piece};
+use super::sources::Sources;
 use super::using::{Using, best_base};
 use crate::processor::ADDRESS_MASK;
 
 /// The default is the program of a machine that was loaded with no source.
 #[derive(Debug, Default)]
 pub struct Program {
+    pub(super) sources: Sources,
     pub(super) layout: Layout,
     pub(super) lines: Vec<Line>,
     pub(super) pieces: Vec<Piece>,
@@ -31,28 +33,26 @@ pub struct Program {
     pub(super) names: BTreeMap<(usize, i32), (String, u32)>,
     /// The symbols of dummy sections, in the order of definition.
     pub(super) dummies: Vec<(Value, Symbol)>,
+    /// The operation and operands of each generated statement that has bytes, and how many it has.
+    pub(super) expansions: BTreeMap<u32, (String, u32)>,
 }
 
 impl Program {
-    pub(super) fn new(
-        source: &Arc<SourceFile>,
-        layout: Layout,
-        lines: Vec<Line>,
-        output: Output,
-        warnings: Vec<Diagnostic>,
-    ) -> Self {
-        let loaded = || layout.sections.iter().filter(|section| !section.is_dummy);
-        let origin = loaded().next().map_or(0, |section| section.origin);
-        let end = loaded().next_back().map_or(0, |section| section.origin + section.length);
+    pub(super) fn new(Assembly { sources, layout, lines, output, warnings }: Assembly, filler: u8) -> Self {
+        let loaded = || layout.sections.iter().filter(|section| !section.is_dummy());
+        let origin = loaded().map(|section| section.origin).min().unwrap_or(0);
+        let end = loaded().map(|section| section.origin + section.length).max().unwrap_or(0);
         let entry = output.entry.map_or(origin, |entry| layout.address(entry));
+        let pieces = output.pieces;
         let mut program =
-            Self { layout, lines, pieces: output.pieces, origin, end, entry, warnings, ..Self::default() };
-        program.load_pieces();
+            Self { sources, layout, lines, pieces, origin, end, entry, warnings, ..Self::default() };
+        program.load_pieces(filler);
         let dummies = program.definitions().filter(|(_, found)| program.layout.is_dummy(found.value));
         program.dummies = dummies.map(|(name, found)| (found.value, program.symbol(name, found))).collect();
+        program.expansions = program.collect_expansions();
         program.names = program.collect_names();
         program.debug_info =
-            DebugInfo::new(vec![Arc::clone(source)], program.line_entries(source), program.symbols());
+            DebugInfo::new(program.sources.files.clone(), program.line_entries(), program.symbols());
         program
     }
 
@@ -90,10 +90,21 @@ impl Program {
         self.usings.contains_key(&address)
     }
 
+    /// Whether a statement put an instruction below `address`.
+    pub(crate) fn has_instruction_below(&self, address: u32) -> bool {
+        self.usings.range(..address).next().is_some()
+    }
+
+    /// The statement that a macro generated at `address`, and the bytes that it was loaded as.
+    pub(crate) fn expansion_at(&self, address: u32) -> Option<(&str, &[u8])> {
+        let (text, length) = self.expansions.get(&address)?;
+        Some((text, self.bytes.get(address.checked_sub(self.origin)? as usize..)?.get(..*length as usize)?))
+    }
+
     /// The control section that holds `address`, if it has a name.
     pub(crate) fn section_at(&self, address: u32) -> Option<&str> {
         let mut sections =
-            self.layout.sections.iter().filter(|section| !section.is_dummy && !section.name.is_empty());
+            self.layout.sections.iter().filter(|section| !section.is_dummy() && !section.name.is_empty());
         sections
             .find(|section| address.wrapping_sub(section.origin) < section.length)
             .map(|section| section.name.as_str())
@@ -128,7 +139,7 @@ impl Program {
 
     /// The label or literal whose bytes include `address`, with the offset from it.
     pub(crate) fn name_of_address(&self, address: u32) -> Option<String> {
-        let mut sections = self.layout.sections.iter().enumerate().filter(|(_, section)| !section.is_dummy);
+        let mut sections = self.layout.sections.iter().enumerate().filter(|(_, section)| !section.is_dummy());
         let (index, section) =
             sections.find(|(_, section)| address.wrapping_sub(section.origin) < section.length)?;
         self.name_of(Value { offset: (address - section.origin) as i32, section: Some(index) }, true)
@@ -155,11 +166,11 @@ impl Program {
         loaded.map(|piece| (self.layout.address(piece.place), piece))
     }
 
-    fn load_pieces(&mut self) {
+    fn load_pieces(&mut self, filler: u8) {
         let (mut bytes, mut usings) = (Vec::new(), BTreeMap::new());
         for (address, piece) in self.loaded_pieces().filter(|(_, piece)| !piece.bytes.is_empty()) {
             let start = (address - self.origin) as usize;
-            bytes.resize(bytes.len().max(start + piece.bytes.len()), 0);
+            bytes.resize(bytes.len().max(start + piece.bytes.len()), filler);
             bytes[start..start + piece.bytes.len()].copy_from_slice(&piece.bytes);
             if let Content::Instruction(in_force) = &piece.content {
                 usings.insert(address, Rc::clone(in_force));
@@ -169,12 +180,12 @@ impl Program {
     }
 
     /// Where ORG makes statements overlap, an entry ends where the next begins, and the later statement wins.
-    fn line_entries(&self, source: &SourceFile) -> Vec<LineEntry> {
+    fn line_entries(&self) -> Vec<LineEntry> {
         let (mut entries, mut started) = (BTreeMap::new(), None);
         for (address, piece) in
             self.loaded_pieces().filter(|(_, piece)| !matches!(piece.content, Content::Literal(_)))
         {
-            let line = SourceLine { file: 0, line: source.line_of(self.lines[piece.statement].span.start) };
+            let line = self.sources.line_of(self.lines[piece.statement].span.start);
             let starts_line =
                 matches!(piece.content, Content::Instruction(_)) && started.replace(line) != Some(line);
             entries.insert(
@@ -188,6 +199,20 @@ impl Program {
                 entries[index - 1].length.min(entries[index].address - entries[index - 1].address);
         }
         entries
+    }
+
+    fn collect_expansions(&self) -> BTreeMap<u32, (String, u32)> {
+        let own = self.loaded_pieces().filter(|(_, piece)| !matches!(piece.content, Content::Literal(_)));
+        let (mut expansions, mut last) = (BTreeMap::<u32, (String, u32)>::new(), None);
+        for (address, piece) in own.filter(|(_, piece)| self.lines[piece.statement].generated.is_some()) {
+            let line = &self.lines[piece.statement];
+            let start =
+                last.filter(|&(statement, _)| statement == piece.statement).map_or(address, |it| it.1);
+            let text = || (format!("{:5} {}", line.operation, line.operand_texts().join(",")), 0);
+            expansions.entry(start).or_insert_with(text).1 = address + piece.length - start;
+            last = Some((piece.statement, start));
+        }
+        expansions
     }
 
     fn definitions(&self) -> impl Iterator<Item = (&String, &Definition)> {

@@ -6,7 +6,7 @@ use corewalk_core::{DebugInfo, Symbol};
 use serde::{Deserialize, Serialize};
 
 use super::Program;
-use super::layout::{Layout, Section, Value};
+use super::layout::{Layout, Section, SectionKind, Value};
 use super::using::Using;
 use crate::processor::MAX_STORAGE;
 
@@ -25,6 +25,7 @@ pub(crate) struct StoredProgram {
     usings: Vec<(u32, Vec<(u8, Place)>)>,
     names: Vec<((usize, i32), (String, u32))>,
     dummies: Vec<(Place, Symbol)>,
+    expansions: Vec<(u32, (String, u32))>,
 }
 
 fn place(value: Value) -> Place {
@@ -37,7 +38,9 @@ fn value((section, offset): Place) -> Value {
 
 impl From<Program> for StoredProgram {
     fn from(program: Program) -> Self {
-        let Program { origin, end, entry, bytes, debug_info, layout, usings, names, dummies, .. } = program;
+        let Program {
+            origin, end, entry, bytes, debug_info, layout, usings, names, dummies, expansions, ..
+        } = program;
         let bases =
             |usings: &[Using]| usings.iter().map(|using| (using.register, place(using.base))).collect();
         Self {
@@ -49,10 +52,11 @@ impl From<Program> for StoredProgram {
             sections: layout
                 .sections
                 .into_iter()
-                .map(|it| (it.name, it.is_dummy, it.origin, it.length))
+                .map(|it| (it.name.clone(), it.is_dummy(), it.origin, it.length))
                 .collect(),
             usings: usings.into_iter().map(|(address, usings)| (address, bases(&usings))).collect(),
             names: names.into_iter().collect(),
+            expansions: expansions.into_iter().collect(),
             dummies: dummies.into_iter().map(|(at, symbol)| (place(at), symbol)).collect(),
         }
     }
@@ -61,15 +65,19 @@ impl From<Program> for StoredProgram {
 impl StoredProgram {
     /// `None` if it holds numbers that no assembly could have given.
     pub fn into_program(self) -> Option<Program> {
-        let Self { origin, end, entry, bytes, debug_info, sections, usings, names, dummies } = self;
+        let Self { origin, end, entry, bytes, debug_info, sections, usings, names, dummies, expansions } =
+            self;
         let is_sound = end <= MAX_STORAGE
             && origin as usize + bytes.len() <= end as usize
             && sections.iter().all(|&(.., origin, length)| origin.max(length) <= MAX_STORAGE)
+            && expansions.iter().all(|(_, (_, length))| *length > 0)
             && dummies
                 .iter()
                 .all(|(_, symbol)| symbol.length.max(symbol.count) <= 8 * u64::from(MAX_STORAGE));
-        let section =
-            |(name, is_dummy, origin, length)| Section { name, is_dummy, origin, location: length, length };
+        let section = |(name, is_dummy, origin, length)| {
+            let kind = if is_dummy { SectionKind::Dummy } else { SectionKind::Control };
+            Section { name, kind, origin, location: length, length }
+        };
         let using = |(register, base)| Using { register, base: value(base) };
         is_sound.then(|| Program {
             origin,
@@ -83,6 +91,7 @@ impl StoredProgram {
                 .map(|(address, bases)| (address, bases.into_iter().map(using).collect()))
                 .collect(),
             names: names.into_iter().collect(),
+            expansions: expansions.into_iter().collect(),
             dummies: dummies.into_iter().map(|(at, symbol)| (value(at), symbol)).collect(),
             ..Program::default()
         })

@@ -2,8 +2,8 @@
 
 use corewalk_parsers::bal::{self, Expr};
 
-use super::expand::Line;
 use super::layout::Value;
+use super::line::Line;
 use super::pass::{Checked, Pass};
 
 const MAX_DISPLACEMENT: i32 = 4095;

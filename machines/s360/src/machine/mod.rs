@@ -1,32 +1,37 @@
 //! The processor as a [`Machine`] for the debugger, bare or under the supervisor.
 
+mod bare;
 mod hardware;
 mod running;
+mod supervised;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use corewalk_core::assembly::{self, Watched};
 use corewalk_core::{
-    Checkpoint, Edit, Ending, Expression, Fault, Frame, Hardware, Host, Machine, Meter, Pause, Place,
-    Position, Refusal, Register, Step, Stops, Symbol, SymbolKind, Tick, Value, Variable, Watch, WatchKind,
+    Charge, Checkpoint, Device, Edit, Ending, Expression, Fault, Frame, Hardware, Host, Machine, Meter,
+    Pause, Place, Position, Refusal, Register, Step, Stops, Symbol, SymbolKind, Tick, Value, Variable, Watch,
+    WatchKind,
 };
 use corewalk_parsers::SourceFile;
 
 use crate::assembler::Program;
+use crate::channel::Channels;
 use crate::processor::{ADDRESS_MASK, Processor, Saved};
-use crate::supervisor;
+use crate::supervisor::Supervisor;
 use crate::view::{self, RegisterName};
 
-/// Who answers an interruption.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    /// The built-in supervisor.
-    Supervised,
-    /// A program that was loaded, through its new PSWs.
-    StandAlone,
-    /// Whatever the user deposits. Nothing but a wait ends the run.
-    Empty,
+/// What surrounds the processor.
+#[derive(Clone)]
+pub enum System {
+    Supervised(Box<Supervisor>),
+    /// The program takes its own interruptions.
+    Bare {
+        channels: Channels,
+        /// Whether nothing was loaded. Then only a wait ends the run, whatever the user deposits.
+        is_empty: bool,
+    },
 }
 
 #[derive(Clone)]
@@ -39,7 +44,7 @@ struct End {
 pub struct System360 {
     processor: Processor,
     program: Program,
-    mode: Mode,
+    system: System,
     end: Option<End>,
     /// While there are any, the machine runs an instruction at a time.
     watched_registers: Vec<RegisterName>,
@@ -48,11 +53,11 @@ pub struct System360 {
 }
 
 impl System360 {
-    pub fn new(processor: Processor, program: Program, mode: Mode) -> Self {
+    pub fn new(processor: Processor, program: Program, system: System) -> Self {
         let mut machine = Self {
             processor,
             program,
-            mode,
+            system,
             end: None,
             watched_registers: Vec::new(),
             catches_faults: false,
@@ -60,6 +65,14 @@ impl System360 {
         };
         machine.set_stops(&Stops::default());
         machine
+    }
+
+    fn supervisor(&self) -> Option<&Supervisor> {
+        if let System::Supervised(supervisor) = &self.system { Some(supervisor) } else { None }
+    }
+
+    fn channels(&self) -> Option<&Channels> {
+        if let System::Bare { channels, .. } = &self.system { Some(channels) } else { None }
     }
 
     /// The address of the next instruction, or of the one that failed.
@@ -126,11 +139,16 @@ impl Machine for System360 {
     }
 
     fn checkpoint(&mut self, meter: &Meter) -> Checkpoint {
-        Checkpoint::new((self.processor.save(meter), self.end.clone()))
+        let charge = meter.charge(match &mut self.system {
+            System::Supervised(supervisor) => supervisor.heap_bytes(),
+            System::Bare { channels, .. } => channels.take_heap_bytes(),
+        });
+        Checkpoint::new((self.processor.save(meter), self.system.clone(), self.end.clone(), charge))
     }
 
     fn restore(&mut self, checkpoint: &Checkpoint) {
-        let (saved, end): &(Saved, Option<End>) = checkpoint.state();
+        let (saved, system, end, _): &(Saved, System, Option<End>, Charge) = checkpoint.state();
+        self.system.clone_from(system);
         self.processor.restore(saved);
         (self.end, self.handled_fault) = (end.clone(), None);
     }
@@ -149,14 +167,18 @@ impl Machine for System360 {
                 Ok(())
             }
             Edit::Memory { address, units } => self.deposit(*address, units),
-            Edit::Interrupt => Err(Refusal::new("the S/360 has no prompt to return to")),
+            Edit::Interrupt => self.press_attention(),
         }
+    }
+
+    fn close(&mut self, host: &mut dyn Host) -> Result<(), Refusal> {
+        self.channels().map_or(Ok(()), |channels| channels.save_tapes(host))
     }
 
     fn set_stops(&mut self, stops: &Stops) {
         let addresses = stops.places.iter().flat_map(|place| self.program.debug_info().addresses_of(place));
         let addresses = addresses.filter_map(|&address| u32::try_from(address).ok());
-        let exit = (self.mode == Mode::Supervised).then_some(supervisor::RETURN_ADDRESS);
+        let exit = self.supervisor().map(Supervisor::return_address);
         self.processor.set_marks(addresses.chain(exit));
         self.processor.set_watches(stops.watches.iter().filter_map(watched_bytes).collect());
         let register = |watch: &Watch| match watch.target()? {
@@ -235,6 +257,10 @@ impl Machine for System360 {
         let fields = self.mapped_symbols().filter(|symbol| matches!(symbol.kind, SymbolKind::Data(_)));
         let fields = fields.map(|symbol| Variable { text: self.value_of(&symbol).text, name: symbol.name });
         assembly::locals(self).into_iter().chain(fields).collect()
+    }
+
+    fn devices(&self) -> Vec<Device> {
+        self.channels().map(|channels| channels.view(&self.processor)).unwrap_or_default()
     }
 
     fn hardware(&self) -> Option<&dyn Hardware> {

@@ -33,9 +33,12 @@ impl Processor {
         Err(Trap::Pause)
     }
 
-    /// SIO, TIO, HIO and TCH, on a machine with no channels.
+    /// SIO, TIO, HIO and TCH, which are for the owner to serve if it has connected channels.
     pub(super) fn address_channel(&mut self) -> Outcome {
         self.require_supervisor_state()?;
+        if self.has_channels {
+            return Err(Trap::InputOutput);
+        }
         self.state.psw.cc = NOT_OPERATIONAL;
         Ok(())
     }

@@ -58,6 +58,7 @@ impl Exception {
 pub(super) enum Trap {
     Exception(Exception),
     SupervisorCall(u8),
+    InputOutput,
     /// The instruction is done and the PSW says where to go on, but the caller should have a look.
     Pause,
     /// The instruction needs more care than the inner loop takes. It has changed nothing.

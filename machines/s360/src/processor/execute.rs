@@ -201,7 +201,6 @@ impl Processor {
                 DD => with!(long, value => self.float_divide::<LONG>(op.r1, value)?),
                 DE => with!(short, value => self.float_divide::<SHORT>(op.r1, value)?),
 
-                SSM => self.set_system_mask(op)?,
                 SIO | TIO | HIO | TCH => self.address_channel()?,
                 DIAG | WRD | RDD => self.require_supervisor_state()?,
 
@@ -260,6 +259,7 @@ impl Processor {
                 MVCL => self.move_long(op).and_then(|length| self.after_long_work(length, at)),
                 CLCL => self.compare_long(op).and_then(|length| self.after_long_work(length, at)),
                 SSK => self.set_storage_key_from(op).and_then(|()| self.pause_at(at.wrapping_add(2))),
+                SSM => self.set_system_mask(op).and_then(|()| self.pause_at(at.wrapping_add(4))),
                 LPSW => self.load_psw(op),
                 SVC => Err(Trap::SupervisorCall(op.byte)),
                 BadRegister => Err(Exception::Specification.into()),

@@ -55,8 +55,10 @@ pub enum Model {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Interruption {
+    External = 0x18,
     SupervisorCall = 0x20,
     Program = 0x28,
+    InputOutput = 0x38,
 }
 
 impl Interruption {
@@ -83,6 +85,8 @@ pub struct Event {
 pub enum Cause {
     SupervisorCall(u8),
     Exception(Exception),
+    /// SIO, TIO, HIO or TCH on a machine with channels. It calls for no interruption itself.
+    InputOutput,
 }
 
 /// All that a checkpoint saves, apart from storage.
@@ -108,6 +112,7 @@ pub struct Processor {
     state: State,
     storage: Storage,
     model: Model,
+    has_channels: bool,
     /// The addresses at which a run stops. They are kept out of the table of decoded instructions.
     marks: FxHashSet<u32>,
     /// A run ends when a return leaves fewer calls than this.
@@ -124,6 +129,7 @@ impl Processor {
             state: State::default(),
             storage,
             model,
+            has_channels: false,
             marks: FxHashSet::default(),
             return_depth: 0,
             halt: Halt::default(),
@@ -132,6 +138,36 @@ impl Processor {
 
     pub fn model(&self) -> Model {
         self.model
+    }
+
+    /// Makes even a lenient processor refuse unaligned operands.
+    pub(crate) fn insist_on_alignment(&mut self) {
+        self.storage.allows_unaligned = false;
+    }
+
+    pub(crate) fn connect_channels(&mut self) {
+        self.has_channels = true;
+    }
+
+    /// Counts a tick in which no instruction runs.
+    pub(crate) fn pass_tick(&mut self) {
+        self.storage.touched.clear();
+        self.state.ticks += 1;
+    }
+
+    /// Goes to `address`, as a branch that returns from a call would.
+    pub(crate) fn return_from_call(&mut self, address: u32) {
+        self.state.calls.leave_to(address);
+        self.state.psw.address = address & ADDRESS_MASK;
+    }
+
+    pub(crate) fn storage_key(&self, address: u32) -> Option<u8> {
+        self.storage.key_at(address)
+    }
+
+    /// Whether a byte is protected from one who holds `key`, or `None` if there is no such byte.
+    pub(crate) fn is_locked(&self, address: u32, key: u8, is_store: bool) -> Option<bool> {
+        self.storage_key(address).map(|lock| storage::is_locked(lock, key, is_store))
     }
 
     /// How many instructions have been executed.
@@ -234,8 +270,13 @@ impl Processor {
         let (class, interruption_code) = match event.cause {
             Cause::SupervisorCall(number) => (Interruption::SupervisorCall, number.into()),
             Cause::Exception(exception) => (Interruption::Program, exception as u16),
+            Cause::InputOutput => return,
         };
-        let old = Psw { interruption_code, length_code: (event.length / 2) as u8, ..self.state.psw };
+        self.swap_psw(class, interruption_code, (event.length / 2) as u8);
+    }
+
+    pub(crate) fn swap_psw(&mut self, class: Interruption, interruption_code: u16, length_code: u8) {
+        let old = Psw { interruption_code, length_code, ..self.state.psw };
         self.deposit(class.old_psw(), &u64::from(old).to_be_bytes());
         self.set_psw(self.psw_at(class.new_psw()));
     }

@@ -84,6 +84,7 @@ impl Processor {
         let cause = match trap {
             Trap::Exception(exception) => Cause::Exception(exception),
             Trap::SupervisorCall(number) => Cause::SupervisorCall(number),
+            Trap::InputOutput => Cause::InputOutput,
             Trap::Pause | Trap::Retry | Trap::Awkward | Trap::Undecoded => return None,
         };
         self.state.psw.address = (address + length) & ADDRESS_MASK;

@@ -46,7 +46,7 @@ pub(super) struct Storage {
     permit: u8,
     /// Added to the address of a read. While reads need care, it puts them all out of bounds.
     read_detour: u32,
-    allows_unaligned: bool,
+    pub allows_unaligned: bool,
     written: Vec<bool>,
     tracker: PageTracker<u8>,
     /// `None` while the inner loop has borrowed it.
@@ -248,12 +248,12 @@ impl Storage {
     /// Tests for addressing and protection exceptions, and notices nothing else.
     pub fn check_access(&mut self, access: Access) -> Result<(), Exception> {
         let key = self.permit - 1;
-        let is_locked =
-            |&lock: &u8| key != 0 && lock >> 4 != key && (access.is_store || lock & FETCH_PROTECTED != 0);
         for part in parts(access) {
             let exception = match self.keys.get(blocks(&part)) {
                 None => Exception::Addressing,
-                Some(locks) if locks.iter().any(is_locked) => Exception::Protection,
+                Some(locks) if locks.iter().any(|&lock| is_locked(lock, key, access.is_store)) => {
+                    Exception::Protection
+                }
                 Some(_) => continue,
             };
             self.refused = access;
@@ -370,6 +370,10 @@ impl Storage {
         }
         self.keys = Rc::clone(&saved.keys);
     }
+}
+
+pub(super) fn is_locked(lock: u8, key: u8, is_store: bool) -> bool {
+    key != 0 && lock >> 4 != key && (is_store || lock & FETCH_PROTECTED != 0)
 }
 
 fn take_written(written: &mut [bool], permits: &mut [u8], block: usize) -> bool {

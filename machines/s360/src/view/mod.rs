@@ -100,6 +100,12 @@ pub fn encode_text(text: &str, length: Option<u64>) -> Result<Vec<u64>, Refusal>
 
 pub fn instruction(processor: &Processor, program: &Program, address: u64) -> Option<Instruction> {
     let start = u32::try_from(address).ok()?;
+    // What a macro generated is shown as it was written, for as long as it is unchanged.
+    let is_intact = |(_, bytes): &(&str, &[u8])| processor.peek(start, bytes.len() as u32) == *bytes;
+    if let Some((text, bytes)) = program.expansion_at(start).filter(is_intact) {
+        let digits = hex(&bytes[..bytes.len().min(6)]);
+        return Some(Instruction { address, length: bytes.len() as u64, digits, text: text.to_owned() });
+    }
     let bytes =
         Some(processor.peek(start, if start % 2 == 0 { 6 } else { 1 })).filter(|bytes| !bytes.is_empty())?;
     let (text, length) = disassemble(bytes, start, program);

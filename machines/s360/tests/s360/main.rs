@@ -1,8 +1,14 @@
 //! Tests of the S/360 through its public interface.
 
 mod assembler;
+mod assist;
+mod channels;
 mod fast_path;
 mod faults;
+mod library;
+mod macros;
+mod objects;
+mod originals;
 mod processor;
 mod robustness;
 mod sessions;
@@ -16,6 +22,7 @@ use corewalk_core::{Ending, Expression, Launch, Machine, Options, ProgramFile};
 use corewalk_parsers::{Diagnostic, SourceFile};
 use corewalk_s360::TARGET;
 use corewalk_s360::assembler::{Program, assemble};
+use proptest::test_runner::{Config, RngSeed};
 
 /// Statements divided by `;` become lines.
 fn lines(text: &str) -> String {
@@ -38,6 +45,10 @@ fn launch(text: &str, options: Options) -> Launch {
     Launch { files: vec![ProgramFile::new("t.bal", lines(text))], options, ..Launch::default() }
 }
 
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(360), failure_persistence: None, ..Config::default() }
+}
+
 struct Run {
     machine: Box<dyn Machine>,
     host: MemoryHost,
@@ -51,7 +62,10 @@ impl Run {
     }
 
     fn load(launch: &Launch) -> Self {
-        let mut host = MemoryHost::default();
+        Self::load_on(launch, MemoryHost::default())
+    }
+
+    fn load_on(launch: &Launch, mut host: MemoryHost) -> Self {
         let loaded = (TARGET.load)(launch, &mut host).unwrap_or_else(|error| panic!("{error:?}"));
         Self { machine: loaded.machine, host }
     }

@@ -5,12 +5,12 @@ use corewalk_core::{Launch, LoadError, Options, ProgramFile, Stage, Stops};
 use corewalk_s360::TARGET;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 
 #[rustfmt::skip]
 const SCRAPS: &[&str] = &[
     "", "'", "(", ")", ",", "*", "=", "-", "L'", "é", "\t", "\n", " ", "0", "9", "2147483647", "4294967295", "L.3", "S9", "E-9",
     "\n ORG *-8\n", "\nD DSECT\n", "\n CSECT\n", "\n LTORG\n", "\n DROP\n", "\n DC 0L'1',XL.3'1'\n", "\nQ EQU *-99999\n",
+    "&", "&A", "\n MACRO\n", "\n MEND\n", "\n&A SETC 'é'(1,2)\n", "\n.A AIF (1).A\n", "\n IF (\n", "\n WTO '\n", "\n EXTRN R1\n", "\nC COM\n",
     "                                                       X\n               ",
 ];
 
@@ -32,7 +32,7 @@ fn exercise(launch: &Launch) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(360), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded(500))]
 
     #[test]
     fn damaged_source(demo in 0..TARGET.demos.len(), edits in proptest::collection::vec((any::<Index>(), 0..3usize, select(SCRAPS)), 1..6)) {

@@ -1,0 +1,258 @@
+//! The macro processor, which turns the statements of a source into the lines that are assembled.
+
+mod attributes;
+mod conditional;
+mod definition;
+mod evaluate;
+mod scope;
+mod structured;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use corewalk_parsers::bal::{self, conditional::template};
+use corewalk_parsers::{Diagnostic, SourceFile, Span};
+
+use super::directive::is_directive;
+use super::line::Line;
+use super::pass::Checked;
+use super::sources::Sources;
+use super::surroundings::{Surroundings, Want};
+use crate::isa;
+use attributes::Attributes;
+use definition::{Body, Macro};
+use scope::{Scope, SetSymbol};
+use structured::Structures;
+
+/// The names that various libraries give the macro that defines R0 to R15.
+pub(super) const REGISTER_EQUATES: [&str; 5] = ["YREGS", "YREG", "REGS", "REGEQU", "EQUREGS"];
+const LIBRARY: &str = include_str!("library.mac");
+/// What comes before each prototype there.
+const LIBRARY_DIVIDER: &str = "\n         MACRO\n";
+
+const MAX_CALL_DEPTH: usize = 100;
+const MAX_COPY_DEPTH: usize = 16;
+/// The work that one assembly may do beyond reading its source. Each byte that is handled counts as one.
+const MAX_WORK: usize = 32 << 20;
+/// What a statement counts as, on top of its bytes.
+const STATEMENT_WORK: usize = 64;
+
+struct Expander<'a> {
+    sources: &'a mut Sources,
+    surroundings: &'a mut Surroundings,
+    macros: BTreeMap<String, Rc<Macro>>,
+    globals: BTreeMap<String, SetSymbol>,
+    attributes: Attributes,
+    structures: Structures,
+    /// The name of the current section.
+    section: String,
+    calls: u32,
+    work: usize,
+    /// After END, or a fault that nothing can follow.
+    has_ended: bool,
+    lines: Vec<Line>,
+    faults: Vec<Diagnostic>,
+}
+
+/// The statements of part of a source up to END, with each macro call followed by what it generates.
+pub(super) fn expand(
+    source: &Arc<SourceFile>,
+    part: Span,
+    sources: &mut Sources,
+    surroundings: &mut Surroundings,
+) -> (Vec<Line>, Vec<Diagnostic>) {
+    let mut expander = Expander {
+        sources,
+        surroundings,
+        macros: BTreeMap::new(),
+        globals: BTreeMap::new(),
+        attributes: Attributes::default(),
+        structures: Structures::default(),
+        section: String::new(),
+        calls: 0,
+        work: 0,
+        has_ended: false,
+        lines: Vec::new(),
+        faults: Vec::new(),
+    };
+    let body = Body::new(expander.read(source, part, 0));
+    expander.attributes.look_ahead(&body);
+    expander.run(&body, &mut Scope::default());
+    for (message, span) in expander.structures.unclosed() {
+        expander.faults.push(expander.sources.locate(Diagnostic::error(message), span));
+    }
+    (expander.lines, expander.faults)
+}
+
+impl Expander<'_> {
+    /// Each COPY whose member is at hand is replaced by it.
+    fn read(&mut self, source: &Arc<SourceFile>, part: Span, depth: usize) -> Vec<Line> {
+        let (start, mut lines) = (self.sources.add(source) + part.start, Vec::new());
+        for line in
+            bal::read(&source.text()[part.range()]).into_iter().map(|it| Line::from(it).shifted(start))
+        {
+            let is_copy = line.operation == "COPY" && depth < MAX_COPY_DEPTH;
+            let want = is_copy.then(|| Want::Member(line.operand(0).to_ascii_uppercase()));
+            match want.and_then(|want| self.surroundings.file(want)) {
+                Some(member) if self.spend(member.text().len() + STATEMENT_WORK).is_ok() => {
+                    lines.extend(self.read(&member, Span::new(0, member.text().len()), depth + 1));
+                }
+                _ => lines.push(line),
+            }
+        }
+        lines
+    }
+
+    fn spend(&mut self, work: usize) -> Checked {
+        self.work += work;
+        if self.work > MAX_WORK {
+            self.has_ended = true;
+            return Err("macros and COPY generate too much here; one of them probably never ends".into());
+        }
+        Ok(())
+    }
+
+    /// Goes through open code or a macro's body.
+    fn run(&mut self, body: &Body, scope: &mut Scope) {
+        let mut next = 0;
+        while let Some(line) = body.lines.get(next).filter(|_| !self.has_ended || next == 0) {
+            next += 1;
+            let is_repeated = scope.call.is_some() || scope.has_jumped;
+            let size = line.span.range().len() + STATEMENT_WORK;
+            let spent = self.spend(if is_repeated { size } else { 0 });
+            if let Err(message) = spent.and_then(|()| self.statement(line, body, &mut next, scope)) {
+                self.report(Diagnostic::error(message), line, scope);
+            }
+        }
+    }
+
+    /// A fault inside a macro is laid to the call in open code.
+    fn report(&mut self, mut fault: Diagnostic, line: &Line, scope: &Scope) {
+        if let Some(call) = scope.call.as_ref().filter(|call| !call.is_built_in) {
+            fault = fault.note(format!(
+                "in the macro {}, on {}",
+                call.name,
+                self.sources.describe(line.span.start)
+            ));
+        }
+        self.faults.push(self.sources.locate(fault, scope.origin(line).operation_span));
+    }
+
+    /// Any statement that is not one of conditional assembly.
+    fn model(&mut self, line: &Line, scope: &Scope) -> Checked {
+        let has_variables = line.name.iter().chain(&line.operands).any(|field| field.text.contains('&'));
+        if scope.call.is_none() && !has_variables && !line.operation.contains('&') {
+            return self.take(line.clone(), scope);
+        }
+        let takes_operands = super::takes_operands(&line.operation);
+        let written = if takes_operands { line.operand_texts().join(",") } else { String::new() };
+        let label = Some(line.name_text()).filter(|name| !name.starts_with('.')).unwrap_or_default();
+        let name = self.substitute(label, scope)?;
+        let (operation, operands) =
+            (self.substitute(&line.operation, scope)?, self.substitute(&written, scope)?);
+        if scope.call.is_none() {
+            if (label, &line.operation, &written) == (&name, &operation, &operands) {
+                return self.take(line.clone(), scope);
+            }
+            self.lines.push(Line { is_replaced: true, ..line.clone() });
+        }
+        let operands = if operands.is_empty() { Vec::new() } else { bal::operands(&operands) };
+        self.take(scope.origin(line).generate(name.trim(), operation.trim(), &operands), scope)
+    }
+
+    fn substitute(&mut self, text: &str, scope: &Scope) -> Checked<String> {
+        if !text.contains('&') {
+            return Ok(text.to_owned());
+        }
+        match template(text) {
+            Ok(template) => self.fill(&template, scope),
+            // People write a lone ampersand in text.
+            Err(_) if scope.call.is_none() => Ok(text.to_owned()),
+            Err(message) => Err(message),
+        }
+    }
+
+    /// Expands a statement if it is a macro call, and else passes it on.
+    fn take(&mut self, line: Line, scope: &Scope) -> Checked {
+        let operation = line.operation.as_str();
+        let own = self.macros.get(operation).cloned();
+        if own.is_none() && (is_directive(operation) || isa::by_mnemonic(operation).is_some()) {
+            self.emit(line);
+            return Ok(());
+        }
+        let is_native = structured::OPERATIONS.contains(&operation) || REGISTER_EQUATES.contains(&operation);
+        let found = own.or_else(|| if is_native { None } else { self.library_macro(operation) });
+        if found.is_none() && !is_native {
+            self.emit(line);
+            return Ok(());
+        }
+        if line.generated.is_none() {
+            self.lines.push(Line { is_replaced: true, ..line.clone() });
+        }
+        match found {
+            Some(definition) => self.call(&definition, &line, scope),
+            None => self.native_call(&line),
+        }
+    }
+
+    fn emit(&mut self, line: Line) {
+        match line.operation.as_str() {
+            "START" | "CSECT" | "RSECT" | "DSECT" | "COM" => line.name_text().clone_into(&mut self.section),
+            "END" => self.has_ended = true,
+            _ => {}
+        }
+        self.attributes.note(&line, true);
+        self.lines.push(line);
+    }
+
+    fn call(&mut self, definition: &Macro, line: &Line, outer: &Scope) -> Checked {
+        if outer.depth() == MAX_CALL_DEPTH {
+            self.has_ended = true;
+            return Err(format!("macro calls may nest at most {MAX_CALL_DEPTH} deep"));
+        }
+        self.spend(definition.prototype_size)?;
+        self.calls += 1;
+        let mut scope = Scope::of_call(definition, line, outer, self.calls, &self.section);
+        self.run(&definition.body, &mut scope);
+        Ok(())
+    }
+
+    /// The macros that are written in Rust, since they look at the program as a whole.
+    fn native_call(&mut self, call: &Line) -> Checked {
+        if call.name.is_some() {
+            self.emit(call.generate(call.name_text(), "DS", &["0H"]));
+        }
+        if !REGISTER_EQUATES.contains(&call.operation.as_str()) {
+            return self
+                .structures
+                .expand(call)
+                .map(|lines| lines.into_iter().for_each(|line| self.emit(line)));
+        }
+        for number in 0..16 {
+            let name = format!("R{number}");
+            if !self.attributes.knows(&name) {
+                self.emit(call.generate(&name, "EQU", &[&number.to_string()]));
+            }
+        }
+        Ok(())
+    }
+
+    /// A built-in macro, or else one in a file of its own name. Each is read when it is first called.
+    fn library_macro(&mut self, name: &str) -> Option<Rc<Macro>> {
+        let is_named =
+            |text: &&str| text.split_whitespace().find(|word| !word.starts_with('&')) == Some(name);
+        let found = match LIBRARY.split(LIBRARY_DIVIDER).skip(1).find(is_named) {
+            Some(text) => {
+                Macro::new(&Vec::from_iter(bal::read(text).into_iter().map(Line::from)), true).ok()?
+            }
+            None => {
+                let file =
+                    bal::is_symbol(name).then(|| self.surroundings.file(Want::Macro(name.to_owned())))??;
+                self.spend(file.text().len()).ok()?;
+                Macro::named(name, &self.read(&file, Span::new(0, file.text().len()), 0))?
+            }
+        };
+        Some(Rc::clone(self.macros.entry(name.to_owned()).or_insert(Rc::new(found))))
+    }
+}

@@ -1,0 +1,97 @@
+//! GETMAIN and FREEMAIN, on the storage above the program.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::{Served, Stop};
+use crate::processor::{ADDRESS_MASK, BLOCK_SIZE, Processor};
+
+const GRAIN: u32 = 8;
+/// The flags of SVC 120, in register 15.
+const FREES: u32 = 1;
+const IS_UNCONDITIONAL: u32 = 2;
+/// The return code of a conditional request that fails.
+const FAILED: u32 = 4;
+
+#[derive(Clone)]
+pub struct Heap {
+    all: Range<u32>,
+    /// The end of each free stretch, by its start. No two touch.
+    free: BTreeMap<u32, u32>,
+}
+
+fn size_for(length: u32) -> u32 {
+    length.max(1).checked_next_multiple_of(GRAIN).unwrap_or(u32::MAX)
+}
+
+impl Heap {
+    pub fn new(all: Range<u32>) -> Self {
+        Self { free: BTreeMap::from_iter((!all.is_empty()).then_some((all.start, all.end))), all }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.free.len() * size_of::<[u32; 2]>()
+    }
+
+    /// SVC 10: register 0 has the length, and register 1 is negative or else the address to free.
+    pub fn serve_by_sign(&mut self, processor: &mut Processor) -> Served {
+        self.serve(processor, processor.general(0) & ADDRESS_MASK, processor.general(1) as i32 >= 0)
+    }
+
+    /// SVC 120, with flags in register 15.
+    pub fn serve_by_flags(&mut self, processor: &mut Processor) -> Served {
+        let flags = processor.general(15);
+        match self.serve(processor, processor.general(0), flags & FREES != 0) {
+            Err(_) if flags & IS_UNCONDITIONAL == 0 => processor.set_general(15, FAILED),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+
+    fn serve(&mut self, processor: &mut Processor, length: u32, frees: bool) -> Served {
+        if frees {
+            self.release(processor.general(1) & ADDRESS_MASK, length)?;
+        } else {
+            let address = self.obtain(processor, length)?;
+            processor.set_general(1, address);
+        }
+        processor.set_general(15, 0);
+        Ok(())
+    }
+
+    /// The lowest stretch that is long enough, under the program's key.
+    pub fn obtain(&mut self, processor: &mut Processor, length: u32) -> Served<u32> {
+        let size = size_for(length);
+        let Some((&start, &end)) = self.free.iter().find(|&(start, end)| end - start >= size) else {
+            return Err(Stop::Refused(
+                0x80A,
+                format!("{length} bytes are not free; --core gives a larger machine"),
+            ));
+        };
+        self.free.remove(&start);
+        self.free.extend((start + size < end).then_some((start + size, end)));
+        let key = processor.psw().key << 4;
+        for block in (start - start % BLOCK_SIZE..start + size).step_by(BLOCK_SIZE as usize) {
+            if processor.storage_key(block) != Some(key) {
+                processor.set_storage_key(block, key);
+            }
+        }
+        Ok(start)
+    }
+
+    /// Programs give lengths that are too great, so it frees no further than the next free stretch.
+    pub fn release(&mut self, address: u32, length: u32) -> Served {
+        let before = self.free.range(..=address).next_back().map(|(&start, &end)| start..end);
+        let is_held = self.all.contains(&address) && address.is_multiple_of(GRAIN);
+        if !is_held || before.as_ref().is_some_and(|free| free.end > address) {
+            let cause = format!("the storage at {address:06X} did not come from GETMAIN, or is already free");
+            return Err(Stop::Refused(0xA0A, cause));
+        }
+        let limit = self.free.range(address..).next().map_or(self.all.end, |(&start, _)| start);
+        let end = address.saturating_add(size_for(length)).min(limit);
+        let start = before.filter(|free| free.end == address).map_or(address, |free| free.start);
+        let end = self.free.remove(&end).unwrap_or(end);
+        self.free.insert(start, end);
+        Ok(())
+    }
+}
