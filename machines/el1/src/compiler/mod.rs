@@ -27,7 +27,7 @@ pub use link::{Detail, TOP_LEVEL};
 use crate::memory::{Atoms, Core, Draft, Full, Object, Origin, Site};
 use crate::runtime::Entries;
 use crate::runtime::layout::*;
-use crate::runtime::library::{self, DEFINITIONS};
+use crate::runtime::library;
 use code::{Code, Label};
 use node::{Node, Simple};
 
@@ -144,7 +144,7 @@ impl Compiler<'_, '_> {
             Job::Routine(subr) if left(subr) == SUBR => {
                 let name = self.draft.spelling(right(self.draft.word(right(subr))));
                 let list =
-                    DEFINITIONS.get(&name).map_or(Ok(0), |form| self.draft.form(form, Origin::Library));
+                    library::form_of(&name).map_or(Ok(0), |form| self.draft.form(&form, Origin::Library));
                 self.is_library = true;
                 self.routine(&Node::read(self.draft, list.map_err(|_| Full)?, false), None);
                 self.link_to_owner(subr, Some(library::revealed(&name)))

@@ -109,7 +109,7 @@ fn make_globals(draft: &mut Draft, entries: &Entries) -> Result<(), Full> {
 /// A SUBR holds only its name until it is first called.
 fn make_routines(draft: &mut Draft) -> Result<(), Full> {
     for (name, value) in DEFINITIONS.iter() {
-        let (atom, owner) = (draft.intern(name)?, draft.intern(value.as_name().unwrap_or(name))?);
+        let (atom, owner) = (draft.intern(name)?, draft.intern(library::shared_name(value).unwrap_or(name))?);
         if draft.word(owner.address + A_SUBR) == 0 {
             let subr = draft.object(SUBR, &[owner.word(), 0])?;
             draft.set(owner.address + A_SUBR, subr.word());

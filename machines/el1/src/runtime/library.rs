@@ -18,20 +18,26 @@ const SOURCES: [&str; 7] = [
 /// What a hidden name starts with. No text can spell it, and it prints as nothing.
 const HIDDEN: char = '\0';
 
-/// Each name, spelt as its ATOM is, with an EXPR or the name of the routine that it shares.
-pub static DEFINITIONS: LazyLock<BTreeMap<String, Form>> = LazyLock::new(|| {
-    let mut definitions = BTreeMap::new();
-    for text in SOURCES {
-        let next = |from| read_form(text, from, &StandardSyntax, false).expect("the library is well formed");
-        let readings = std::iter::successors(Some(next(0)), |last| Some(next(last.end)));
-        for form in readings.map_while(|reading| reading.form) {
-            if let [_, name, value] = form.items() {
-                definitions.extend(name.as_name().map(|name| (spelling(name), value.clone())));
-            }
-        }
-    }
-    definitions
+/// Each name, spelt as its ATOM is, with the text from its value on. Parsing the whole library would slow every
+/// start, so a definition is found by its `name <- ` at the start of a line.
+pub static DEFINITIONS: LazyLock<BTreeMap<String, &str>> = LazyLock::new(|| {
+    let starts = |text: &'static str| text.match_indices('\n').map(move |(at, _)| &text[at + 1..]);
+    let definition = |text: &'static str| {
+        let (name, rest) =
+            text.split_once(' ').filter(|(name, _)| !name.is_empty() && !name.contains('\n'))?;
+        Some((spelling(name), rest.strip_prefix("<- ")?))
+    };
+    SOURCES.into_iter().flat_map(starts).filter_map(definition).collect()
 });
+
+/// The name of the routine that a definition shares, if it is not an EXPR of its own.
+pub fn shared_name(definition: &str) -> Option<&str> {
+    definition.split(';').next().filter(|_| !definition.starts_with("EXPR"))
+}
+
+pub fn form_of(name: &str) -> Option<Form> {
+    read_form(DEFINITIONS.get(name)?, 0, &StandardSyntax, false).ok()?.form
+}
 
 /// How the ATOM for one of the library's names is spelt.
 pub fn spelling(name: &str) -> String {
@@ -44,4 +50,26 @@ pub fn is_hidden(spelling: &str) -> bool {
 
 pub fn revealed(spelling: &str) -> &str {
     spelling.trim_start_matches(HIDDEN)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_index_has_every_definition_that_the_parser_finds() {
+        let mut count = 0;
+        for text in SOURCES {
+            let next = |from| read_form(text, from, &StandardSyntax, false).unwrap();
+            let readings = std::iter::successors(Some(next(0)), |last| Some(next(last.end)));
+            for form in readings.map_while(|reading| reading.form) {
+                let [_, name, value] = form.items() else { continue };
+                let name = spelling(name.as_name().unwrap());
+                assert_eq!(form_of(&name).unwrap().to_string(), value.to_string());
+                assert_eq!(shared_name(DEFINITIONS[&name]), value.as_name());
+                count += 1;
+            }
+        }
+        assert_eq!(count, DEFINITIONS.len());
+    }
 }

@@ -60,7 +60,11 @@ fn running_out_is_a_fault() {
 }
 
 #[test]
-fn the_deepest_forms_compile_on_a_small_stack() {
+fn the_deepest_forms_take_less_than_half_the_main_stack() {
+    std::thread::Builder::new().stack_size(4 << 20).spawn(run_deep_forms).unwrap().join().unwrap();
+}
+
+fn run_deep_forms() {
     let nested = |opening: &str, closing: &str, depth| {
         format!("PRINT({}1{});", opening.repeat(depth), closing.repeat(depth))
     };
