@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use corewalk_core::compiled::listing;
-use corewalk_core::{Ending, Host, Launch, LoadError, Loaded, Machine, Stage, Tick};
+use corewalk_core::{Ending, Host, Launch, LoadError, Loaded, Machine, NoHost, Stage, Tick};
 use corewalk_parsers::lisp2::{Datum, Language, Reader};
 use corewalk_parsers::{Diagnostic, SourceFile, decode};
 
 use crate::compiler::Preview;
-use crate::machine::{Program, Runs, Silence, Sizes, System};
+use crate::machine::{Program, Runs, Sizes, System};
 
 const MAX_SOURCE: usize = 16 << 20;
 /// The most instructions that a program's declarations and macros may take while its code is listed.
@@ -95,9 +95,9 @@ fn intermediate(source: &Arc<SourceFile>, language: Language) -> Result<String, 
 fn assembly(source: Arc<SourceFile>, language: Language, sizes: Sizes) -> Result<String, LoadError> {
     let runs =
         if Preview::of(&source, language).macros.is_empty() { Runs::Nothing } else { Runs::Declarations };
-    let mut system = System::start(Program::File(source, language), sizes, runs, &mut Silence)?;
+    let mut system = System::start(Program::File(source, language), sizes, runs, &mut NoHost)?;
     while system.ending().is_none() && system.tick() < MAX_LISTING_TICKS {
-        system.run(MAX_LISTING_TICKS, None, &mut Silence);
+        system.run(MAX_LISTING_TICKS, None, &mut NoHost);
     }
     match system.ending() {
         Some(Ending::Exit(_)) => Ok(listing(system.code(), &system, "*")),

@@ -8,10 +8,11 @@ use corewalk_parsers::lisp2::{Bounds, Datum, Kind, SymbolKind, is_reserved};
 use serde::{Deserialize, Serialize};
 
 use super::types::{Cell, Coordinate, Descriptor, Field, Mode, Signature, TupleType, Type};
-use crate::runtime::layout::{REACH, WORD};
+use crate::runtime::layout::{CELLS, REACH, WORD, scratch};
 
 pub const LIBRARY_SECTION: &str = "LISP";
 pub const KERNEL_SECTION: &str = "LISP.KERNEL";
+const PROGRAM_CELLS: Cell = scratch::CELLS - CELLS;
 /// A type inside this many signatures is not spelt out.
 const MAX_NAMED_DEPTH: usize = 3;
 
@@ -130,7 +131,7 @@ impl Tables {
         self.tuples.extend(new.tuples.clone());
         self.adapters.extend(&new.adapters);
         self.function_names.extend(new.function_names.clone());
-        self.last_cell = new.last_cell.min(REACH - WORD);
+        self.last_cell = new.last_cell.min(PROGRAM_CELLS - WORD);
     }
 }
 
@@ -172,6 +173,8 @@ pub struct Draft<'a> {
     tables: &'a Tables,
     names: &'a Names,
     sections: Sections,
+    /// The first cell that may not be used.
+    cell_limit: Cell,
     pub new_tables: Tables,
     pub new_names: Names,
 }
@@ -190,7 +193,13 @@ impl<'a> Draft<'a> {
     pub fn new(tables: &'a Tables, names: &'a Names) -> Self {
         let new_tables = Tables { last_cell: tables.last_cell, ..Tables::default() };
         let sections = names.sections.clone().unwrap_or_default();
-        Self { tables, names, sections, new_tables, new_names: Names::default() }
+        Self { tables, names, sections, cell_limit: PROGRAM_CELLS, new_tables, new_names: Names::default() }
+    }
+
+    /// One whose constants go in the debugger's own cells.
+    pub fn for_debugger(tables: &'a Tables, names: &'a Names) -> Self {
+        let new_tables = Tables { last_cell: PROGRAM_CELLS, ..Tables::default() };
+        Self { cell_limit: REACH, new_tables, ..Self::new(tables, names) }
     }
 
     pub fn default_type(&self) -> Type {
@@ -229,7 +238,8 @@ impl<'a> Draft<'a> {
 
     /// `None` when the table is full.
     pub fn new_cell(&mut self) -> Option<Cell> {
-        self.new_tables.last_cell = Some(self.new_tables.last_cell + WORD).filter(|&cell| cell < REACH)?;
+        self.new_tables.last_cell =
+            Some(self.new_tables.last_cell + WORD).filter(|&cell| cell < self.cell_limit)?;
         Some(self.new_tables.last_cell)
     }
 

@@ -76,6 +76,15 @@ impl From<Problem> for Halt {
     }
 }
 
+/// The code of an expression from the debugger.
+pub struct Inquiry {
+    pub unit: Unit,
+    /// Of what it yields.
+    pub ty: Type,
+    /// Whether it has no call, no loop and no store.
+    pub only_reads: bool,
+}
+
 pub struct Compiler<'a> {
     pub tables: &'a Tables,
     pub names: &'a Names,
@@ -99,16 +108,15 @@ impl Compiler<'_> {
         Ok((self.unit(analyser, statement.span)?, top))
     }
 
-    /// An expression from the debugger, and the type of what its code yields.
     pub fn inquiry(
         &self,
         expression: &Datum,
         goal: Goal<'_>,
         in_scope: Vec<Variable>,
-    ) -> Result<(Unit, Type), Halt> {
-        let mut analyser = Analyser::new(Draft::new(self.tables, self.names), self.origin, &[]);
-        let ty = analyser.inquiry(expression, goal, in_scope)?;
-        Ok((self.unit(analyser, expression.span)?, ty))
+    ) -> Result<Inquiry, Halt> {
+        let mut analyser = Analyser::new(Draft::for_debugger(self.tables, self.names), self.origin, &[]);
+        let (ty, only_reads) = analyser.inquiry(expression, goal, in_scope)?;
+        Ok(Inquiry { unit: self.unit(analyser, expression.span)?, ty, only_reads })
     }
 
     fn unit(&self, analyser: Analyser<'_>, span: Span) -> Checked<Unit> {

@@ -40,8 +40,8 @@ pub enum Home {
     Frame,
     /// It binds a section variable.
     Cell(Cell),
-    /// In the frame of a program that the debugger has stopped.
-    Address(u32),
+    /// At this offset in the frame of a program that the debugger has stopped.
+    Stopped(u32),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -334,6 +334,27 @@ impl Expr {
         .into_iter()
         .filter(|arm| !matches!(arm.node, Node::Trap(_)))
         .collect()
+    }
+
+    /// Whether it is sure to have no loop and no store, apart from those in calls if it `may_call`.
+    pub fn only_reads(&self, may_call: bool) -> bool {
+        let all = |operands: &[Self]| operands.iter().all(|operand| operand.only_reads(may_call));
+        let one = |operand: &Self| operand.only_reads(may_call);
+        match &self.node {
+            Node::Word(_) | Node::Constant(..) | Node::Entry(_) => true,
+            Node::Fetch(place, _) => match &**place {
+                Place::Variable(_) | Place::Cell(..) => true,
+                Place::Through(locator) => one(locator),
+                Place::Part(object, offset, _) => one(object) && one(offset),
+                Place::Element(array, subscripts) => one(array) && all(subscripts),
+            },
+            Node::Retype(operand) | Node::Unary(_, operand) | Node::Not(operand) => one(operand),
+            Node::Arithmetic(first, rest) => one(first) && rest.iter().all(|(_, operand)| one(operand)),
+            Node::Compare(_, _, operands) => all(&**operands),
+            Node::Cons(operands) | Node::Routine(_, operands) | Node::Junction(_, operands) => all(operands),
+            Node::Call(_, operands) => may_call && all(operands),
+            _ => false,
+        }
     }
 
     /// Leaves a stand-in behind.

@@ -6,13 +6,16 @@ use corewalk_parsers::lisp2::Real;
 use corewalk_s360::isa::{self, Operation};
 use corewalk_s360::processor::{Cause, Event, Exception};
 
+use super::frames::Activation;
 use super::{End, Program, System};
 use crate::heap::Value;
+use crate::runtime::is_library_name;
 use crate::runtime::layout::register::{OBJECT, OFFSET, SECOND, VALUE};
 use crate::runtime::protocol::Trap;
 
 /// A value in a message is cut short after this many bytes.
 const MAX_SHOWN: usize = 200;
+const MAX_CALLS: usize = 8;
 const OVERFLOW: &str = "INTEGER overflow: the result does not fit in 32 bits";
 
 pub(super) struct Failure {
@@ -51,12 +54,24 @@ impl System {
         let fault = Fault::from(self.locate(failure, address));
         if matches!(self.program, Program::Prompt) && self.has_library() {
             let fresh_line = if self.state.console.is_line_open { "\n" } else { "" };
-            host.write(Stream::Error, format!("{fresh_line}{fault}\n").as_bytes());
+            host.write(Stream::Error, format!("{fresh_line}{fault}{}\n", self.calls_to(address)).as_bytes());
             self.handled_fault = Some(fault).filter(|_| self.stops.faults);
             self.recover();
         } else {
             self.state.end = Some(End { ending: Ending::Fault(fault), address });
         }
+    }
+
+    /// The innermost calls, for the prompt. The debugger lists them for a fault that ends a run.
+    fn calls_to(&self, address: u32) -> String {
+        let calls = self.activations_from(address).filter(Activation::is_visible).take(MAX_CALLS);
+        let row = |(index, call): (usize, Activation<'_>)| {
+            let (lead, line) =
+                (if index == 0 { "in" } else { "called from" }, call.line().map_or(0, |at| at.line));
+            format!("\n  {lead} {} at {}:{line}", call.routine.name, self.source().name())
+        };
+        let rows: Vec<String> = calls.enumerate().map(row).collect();
+        if rows.len() > 1 { rows.concat() } else { String::new() }
     }
 
     /// A failure in the library belongs to the program's call.
@@ -71,9 +86,7 @@ impl System {
                 span = activation.routine.detail.site(activation.address).unwrap_or(span);
                 break;
             }
-            called = Some(&activation.routine.name)
-                .filter(|name| crate::runtime::is_library_name(name))
-                .or(called);
+            called = Some(&activation.routine.name).filter(|name| is_library_name(name)).or(called);
         }
         if let Some(name) =
             called.filter(|&name| !matches!(name.as_str(), "ERROR" | "EXIT" | "READ" | "READCH"))

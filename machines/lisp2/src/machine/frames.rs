@@ -69,7 +69,7 @@ impl<'a> Activation<'a> {
         !self.routine.lines.is_empty()
     }
 
-    fn line(&self) -> Option<SourceLine> {
+    pub fn line(&self) -> Option<SourceLine> {
         Some(self.routine.entry_at(self.address.into())?.line)
     }
 

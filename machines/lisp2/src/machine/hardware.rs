@@ -10,13 +10,18 @@ use corewalk_s360::view::{self, RegisterName};
 use super::System;
 use super::faults::purpose;
 use crate::compiler::constant::latin1;
-use crate::runtime::layout::{RUNTIME_END, WORD};
+use crate::runtime::layout::{CODE, NIL, RUNTIME_END, WORD, scratch};
 use crate::runtime::protocol::Trap;
 
 const MEANINGS: MemoryFormat = MemoryFormat { name: "LISP 2", cell_units: WORD as u64, cell_width: 28 };
 
 static FORMATS: LazyLock<Vec<MemoryFormat>> =
     LazyLock::new(|| [MEANINGS].into_iter().chain(view::FORMATS).collect());
+
+/// What the debugger's own storage holds depends on what has been asked, so it is shown as NIL's zeros.
+fn shown(address: u64) -> u64 {
+    if (scratch::CELLS.into()..CODE.into()).contains(&address) { NIL.into() } else { address }
+}
 
 impl System {
     /// The instruction's text with a name in place of its storage operand, or with what a trap is for.
@@ -54,7 +59,7 @@ impl Hardware for System {
     }
 
     fn read(&self, address: u64) -> Option<u64> {
-        view::read(&self.processor, address)
+        view::read(&self.processor, shown(address))
     }
 
     fn register(&self, name: &str) -> Option<(u64, u32)> {
@@ -98,7 +103,7 @@ impl Hardware for System {
     }
 
     fn cell(&self, format: usize, address: u64) -> Option<String> {
-        let digits = view::cell(&self.processor, format.saturating_sub(1), address)?;
+        let digits = view::cell(&self.processor, format.saturating_sub(1), shown(address))?;
         if format > 0 {
             return Some(digits);
         }

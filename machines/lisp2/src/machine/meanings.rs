@@ -8,15 +8,14 @@ use crate::compiler::environment::{Meaning, Name};
 use crate::compiler::types::Type;
 use crate::heap::Value;
 use crate::runtime::layout::{
-    ADDRESS_MASK, CELLS, CHAINS, CODE, HELD, RUNTIME_END, SCRATCH_CODE, STACK, WORD, frame, part, register,
-    tag,
+    ADDRESS_MASK, CELLS, CHAINS, CODE, HELD, RUNTIME_END, STACK, WORD, frame, part, register, scratch, tag,
 };
 
 /// A value is cut short after this many bytes.
 const MAX_SHOWN: usize = 24;
 const NODE_SIZE: u32 = 2 * WORD;
 const SAVED_REGISTERS: [&str; 4] =
-    ["frame: depth", "frame: caller's code", "frame: caller's", "frame: return"];
+    ["frame: depth", "frame: code base", "frame: previous", "frame: return"];
 
 impl System {
     /// The field of a variable that is visible now, so that `examine` and the Memory pane take its name.
@@ -71,7 +70,7 @@ impl System {
                 .label_before(address.into())
                 .map(|label| format!("system {}", label.name)),
             CHAINS..HELD => Some(format!("symbols {}", self.brief(word, Type::General))),
-            CELLS..SCRATCH_CODE => self.meaning_of_cell(address - CELLS, word),
+            CELLS..scratch::CELLS => self.meaning_of_cell(address - CELLS, word),
             CODE..STACK => {
                 self.code().routine_at(address.into()).map(|routine| format!("code {}", routine.name))
             }

@@ -1,5 +1,6 @@
 //! A LISP 2 system on its processor, as a [`Machine`] for the debugger.
 
+mod expressions;
 mod faults;
 mod frames;
 mod hardware;
@@ -26,7 +27,6 @@ use corewalk_parsers::lisp2::Language;
 use corewalk_s360::processor::{Processor, Saved};
 use corewalk_s360::view::{self, RegisterName};
 
-pub use services::Silence;
 pub use storage::Sizes;
 pub use supervisor::Runs;
 

@@ -12,7 +12,7 @@ use crate::runtime::protocol::Service;
 /// Even the slowest instructions get through a slice in some tens of milliseconds.
 const SLICE: Tick = 1 << 17;
 /// No routine of the run-time system takes longer, unless storage is damaged.
-const MAX_ROUTINE: Tick = 1 << 28;
+const MAX_ROUTINE: Tick = 1 << 26;
 
 /// The goal that the processor's marks serve.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,8 +30,7 @@ impl System {
         let by_ticks = step.filter(|step| step.unit == StepUnit::Tick);
         let awaits_return = by_ticks.is_some_and(|step| self.depth() > step.deepest);
         self.arm(Armed { step, awaits_return });
-        let is_careful =
-            by_ticks.is_some() && (!awaits_return || self.address() == self.runtime.address("LANDING"));
+        let is_careful = by_ticks.is_some() && (!awaits_return || self.address() == self.runtime.landing());
         let ticks = if is_careful || self.watches_registers() { 1 } else { SLICE.min(until - self.tick()) };
 
         self.handled_fault = None;
@@ -72,9 +71,7 @@ impl System {
             let mut marks: Vec<u32> =
                 self.code().marks(&self.stops.places, armed.step).into_iter().map(|at| at as u32).collect();
             if let Some(step) = armed.step.filter(|_| armed.awaits_return) {
-                marks.extend(
-                    self.resumption(step.deepest).into_iter().chain([self.runtime.address("LANDING")]),
-                );
+                marks.extend(self.resumption(step.deepest).into_iter().chain([self.runtime.landing()]));
             }
             marks.extend(self.stops.watches.iter().flat_map(|watch| self.marks_of(watch)));
             self.processor.set_marks(marks);

@@ -1,9 +1,8 @@
 //! The supervisor calls for input, output and the conversion of data to and from text.
 
-use std::io::ErrorKind;
 use std::rc::Rc;
 
-use corewalk_core::{Answer, ConsoleInput, Host, HostError, Request, Stream};
+use corewalk_core::{ConsoleInput, Host, Stream};
 use corewalk_parsers::decode;
 use corewalk_parsers::lisp2::{self, DatumScan, SymbolKind};
 
@@ -76,29 +75,6 @@ impl Console {
             }
         }
         Ok(Reply::Again)
-    }
-}
-
-/// A host with no input, that drops all output.
-pub struct Silence;
-
-impl Host for Silence {
-    fn write(&mut self, _: Stream, _: &[u8]) {}
-
-    fn read_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn poll_console(&mut self) -> ConsoleInput {
-        ConsoleInput::End
-    }
-
-    fn ask(&mut self, _: Request<'_>) -> Result<Answer, HostError> {
-        Err(HostError::new(ErrorKind::Unsupported, "there is no host"))
-    }
-
-    fn is_interrupted(&mut self) -> bool {
-        false
     }
 }
 

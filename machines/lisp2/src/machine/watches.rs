@@ -6,13 +6,14 @@ use std::ops::Range;
 
 use corewalk_core::assembly::{self, Watched};
 use corewalk_core::{Refusal, Watch, WatchKind};
-use corewalk_parsers::lisp2::Datum;
+use corewalk_parsers::lisp2::{self, Datum};
 
 use super::System;
+use super::expressions::{is_about_hardware, parse};
 use super::frames::{Activation, Location};
-use super::scratch::{is_about_hardware, parse};
 use crate::compiler::environment::{Meaning, Name};
 use crate::compiler::types::Type;
+use crate::compiler::unit::Routine;
 use crate::compiler::{Goal, node_path};
 use crate::heap::{Heap, Printer, Value};
 use crate::runtime::layout::{WORD, part};
@@ -72,7 +73,7 @@ impl System {
                 return Ok(path);
             }
             (Some(Meaning::Synonym(text)), _) => {
-                let il = corewalk_parsers::lisp2::datum(text).map_err(|_| unfit())?;
+                let il = lisp2::datum(text).map_err(|_| unfit())?;
                 self.path(&il, frame, synonyms_left.checked_sub(1).ok_or_else(unfit)?)?
             }
             (Some(Meaning::Variable { .. }), _) => {
@@ -100,7 +101,7 @@ impl System {
     /// A variable that has no value here: of the current function, yet to be declared, or of other code.
     fn absent_root(&self, name: Name, frame: usize) -> Result<Root, Refusal> {
         let text = name.to_string();
-        let within = |routine: &crate::compiler::unit::Routine| {
+        let within = |routine: &Routine| {
             let index = routine.detail.locals.iter().position(|local| local.name == text)?;
             Some(Root::Local { routine: routine.address, index, depth: None })
         };
@@ -112,8 +113,8 @@ impl System {
 
     /// A subscript is taken once, when the watch is made.
     fn subscript(&mut self, operand: &Datum, frame: usize) -> Result<i32, Refusal> {
-        let (unit, ty) = self.translate(operand, Goal::Value, frame)?;
-        match self.try_out(&unit, ty, |this, word| this.heap().value(word, ty))? {
+        let (code, stopped) = self.translate(operand, Goal::Value, frame)?;
+        match self.try_out(&code, stopped, |_, value| value)? {
             Value::Integer(subscript) => Ok(subscript),
             _ => Err(Refusal::new("a subscript of a watched element must be an INTEGER")),
         }
@@ -208,11 +209,8 @@ impl System {
     /// The instructions before which what a watch covers may have changed with no store to it.
     pub(super) fn marks_of(&self, watch: &Watch) -> Vec<u32> {
         let Some(path): Option<&Path> = watch.target() else { return Vec::new() };
-        let mut marks = vec![
-            self.runtime.collector().start,
-            self.runtime.collector().end,
-            self.runtime.address("LANDING"),
-        ];
+        let mut marks =
+            vec![self.runtime.collector().start, self.runtime.collector().end, self.runtime.landing()];
         if let Root::Local { routine, index, .. } = path.root
             && let Some(routine) = self.code().routine_at(routine)
             && let Some(local) = routine.detail.locals.get(index)

@@ -11,15 +11,23 @@ pub const REACH: u32 = 64 * PAGE;
 pub const RUNTIME_END: u32 = PAGE;
 /// The heads of the chains of interned symbols.
 pub const CHAINS: u32 = RUNTIME_END;
-pub const CHAIN_COUNT: u32 = 1024;
+pub const CHAIN_COUNT: u32 = 256;
 /// Values in macros' results that the compiler refers to by number.
 pub const HELD: u32 = CHAINS + CHAIN_COUNT * WORD;
 /// One word for each section variable, function, macro, n-tuple type and constant.
 pub const CELLS: u32 = 0x1_0000;
-/// The code of an expression that the debugger evaluates.
-pub const SCRATCH_CODE: u32 = CELLS + REACH;
 pub const CODE: u32 = 0x6_0000;
 pub const STACK: u32 = 0x20_0000;
+
+/// The debugger's own storage, from the last page of cells to the code. No view shows what it holds.
+pub mod scratch {
+    pub const CELLS: u32 = super::CELLS + super::REACH - super::PAGE;
+    pub const CODE: u32 = super::CELLS + super::REACH;
+    pub const FRAME: u32 = CODE + 8 * super::PAGE;
+    pub const HEAP: u32 = FRAME + 2 * super::PAGE;
+    /// Where the code returns to.
+    pub const RETURN: u32 = super::CODE - 8;
+}
 
 pub mod register {
     pub const VALUE: u8 = 2;
@@ -30,6 +38,8 @@ pub mod register {
     pub const FREE: u8 = 9;
     pub const CELLS: u8 = 10;
     pub const DEPTH: u8 = 11;
+    /// In the debugger's code, the frame of the program that it is about.
+    pub const STOPPED_FRAME: u8 = DEPTH;
     pub const CODE: u8 = 12;
     pub const FRAME: u8 = 13;
     pub const LINK: u8 = 14;

@@ -4,7 +4,8 @@
 pub mod layout;
 pub mod protocol;
 
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, LazyLock};
 
 use corewalk_core::{LoadError, Symbol, SymbolKind};
 use corewalk_parsers::SourceFile;
@@ -48,16 +49,18 @@ impl Image {
 /// The addresses of the run-time system's routines and variables.
 pub struct Labels {
     by_name: FxHashMap<String, u32>,
-    collector: std::ops::Range<u32>,
+    collector: Range<u32>,
+    landing: u32,
+    work: u32,
 }
 
 impl Labels {
     pub fn new(symbols: &[Symbol]) -> Self {
         let low = symbols.iter().filter(|symbol| symbol.value < layout::RUNTIME_END.into());
-        let by_name = low.map(|symbol| (symbol.name.clone(), symbol.value as u32)).collect();
-        let mut labels = Self { by_name, collector: 0..0 };
-        labels.collector = labels.address("COLLECT")..labels.address("SWEPT");
-        labels
+        let by_name: FxHashMap<_, _> = low.map(|symbol| (symbol.name.clone(), symbol.value as u32)).collect();
+        let [start, end, landing, work] =
+            ["COLLECT", "SWEPT", "LANDING", "WORK"].map(|name| by_name.get(name).copied().unwrap_or(0));
+        Self { by_name, collector: start..end, landing, work }
     }
 
     /// 0 for a label that a damaged session lacks.
@@ -66,13 +69,23 @@ impl Labels {
     }
 
     /// While the processor is here, objects may be half moved. It leaves by the end of the range.
-    pub fn collector(&self) -> &std::ops::Range<u32> {
+    pub fn collector(&self) -> &Range<u32> {
         &self.collector
+    }
+
+    /// The last instruction of EXIT, by which the frames have been left.
+    pub fn landing(&self) -> u32 {
+        self.landing
+    }
+
+    /// The words that arithmetic works in.
+    pub fn work(&self) -> u32 {
+        self.work
     }
 }
 
 /// Whether the library's source defines a function of this name.
 pub fn is_library_name(name: &str) -> bool {
-    static NAMES: std::sync::LazyLock<Vec<String>> = std::sync::LazyLock::new(crate::compiler::library_names);
+    static NAMES: LazyLock<Vec<String>> = LazyLock::new(crate::compiler::library_names);
     NAMES.iter().any(|known| known == name)
 }

@@ -100,6 +100,11 @@ impl Analyser<'_> {
         let Heading { signature, parameters, count, body, span } = heading;
         let (result, arity) = (self.draft.signature(signature).result, parameters.len());
         self.open(name);
+        for name in
+            parameters.iter().filter(|(it, _)| it.cell().is_some()).filter_map(|(it, _)| it.name.as_ref())
+        {
+            self.draft.declared(name).cloned().iter().for_each(|bound| self.mention(bound));
+        }
         let (mut ids, mut body) =
             self.in_scope(parameters.into_iter().chain(count).collect(), |this, _| this.body(body, result))?;
         if let Some(count) = ids.split_off(arity).pop() {

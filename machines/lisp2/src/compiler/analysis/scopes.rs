@@ -7,11 +7,11 @@ use corewalk_parsers::lisp2::{self, Datum, Kind};
 
 use super::blocks::{LabelScope, OpenBlock};
 use super::{Analysed, Analyser, MAX_MACRO_CALLS, refuse};
+use crate::compiler::Halt;
 use crate::compiler::constant::Constant;
 use crate::compiler::environment::{Global, Meaning, Name};
 use crate::compiler::tree::{Expr, Function, Guard, Home, Jump, Place, Variable, VariableId};
 use crate::compiler::types::{Cell, Descriptor, Type};
-use crate::compiler::{Halt, Origin};
 use crate::runtime::layout::part;
 
 /// A function whose body is being analysed.
@@ -190,9 +190,6 @@ impl Analyser<'_> {
         self.expansions_used += 1;
         match self.expansions.get(self.expansions_used - 1) {
             Some(result) => Ok(result.clone()),
-            None if self.origin == Origin::Debugger => {
-                refuse("the debugger does not expand macros", form.span)
-            }
             None if self.expansions_used > MAX_MACRO_CALLS => {
                 refuse(format!("this statement calls macros more than {MAX_MACRO_CALLS} times"), form.span)
             }

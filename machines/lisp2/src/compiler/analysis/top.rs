@@ -88,17 +88,22 @@ impl Analyser<'_> {
         Ok(Top::Declaration)
     }
 
-    /// The last function yields what is wanted. Gives the type of that.
-    pub fn inquiry(&mut self, datum: &Datum, goal: Goal<'_>, in_scope: Vec<Variable>) -> Analysed<Type> {
+    /// The last function yields what is wanted. Gives the type of that, and whether it only reads.
+    pub fn inquiry(
+        &mut self,
+        datum: &Datum,
+        goal: Goal<'_>,
+        in_scope: Vec<Variable>,
+    ) -> Analysed<(Type, bool)> {
         self.current.visible = in_scope.into_iter().map(|variable| self.current.add(variable)).collect();
         let body = match goal {
             Goal::Value => self.expression(datum)?,
             Goal::Truth => self.predicate(datum)?,
             Goal::StoreIn(target) => self.assignment(target, datum, false, target.span)?,
         };
-        let ty = body.ty;
+        let facts = (body.ty, body.only_reads(false));
         self.finish(body, false);
-        Ok(ty)
+        Ok(facts)
     }
 
     fn finish(&mut self, body: Expr, is_visible: bool) {

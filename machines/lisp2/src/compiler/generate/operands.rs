@@ -14,23 +14,7 @@ pub(super) const REAL_SECOND: u8 = 2;
 
 /// Whether evaluating it is sure to leave the variables in the frame as they are. No call can reach them.
 fn is_harmless(expr: &Expr) -> bool {
-    match &expr.node {
-        Node::Word(_) | Node::Constant(..) | Node::Entry(_) => true,
-        Node::Fetch(place, _) => match &**place {
-            Place::Variable(_) | Place::Cell(..) => true,
-            Place::Through(locator) => is_harmless(locator),
-            Place::Part(object, offset, _) => is_harmless(object) && is_harmless(offset),
-            Place::Element(array, subscripts) => is_harmless(array) && subscripts.iter().all(is_harmless),
-        },
-        Node::Retype(operand) | Node::Unary(_, operand) => is_harmless(operand),
-        Node::Arithmetic(first, rest) => {
-            is_harmless(first) && rest.iter().all(|(_, operand)| is_harmless(operand))
-        }
-        Node::Cons(operands) | Node::Routine(_, operands) | Node::Call(_, operands) => {
-            operands.iter().all(is_harmless)
-        }
-        _ => false,
-    }
+    expr.only_reads(true)
 }
 
 impl<'a> Generator<'a> {

@@ -5,7 +5,7 @@ use corewalk_s360::isa::Operation::{AR, C, CL, L, LA, LM, LR, LTR, M, SL, SLL, S
 use super::Generator;
 use super::emitter::{Base, Operand};
 use crate::compiler::tree::{Expr, Guard, Home, Node, Place, Relator};
-use crate::runtime::layout::register::{CELLS, FRAME, OBJECT, OFFSET, SECOND, VALUE};
+use crate::runtime::layout::register::{CELLS, FRAME, OBJECT, OFFSET, SECOND, STOPPED_FRAME, VALUE};
 use crate::runtime::layout::{WORD, part};
 use crate::runtime::protocol::Trap;
 
@@ -37,8 +37,8 @@ impl<'a> Generator<'a> {
             &Place::Variable(id) => {
                 let variable = &self.function.variables[id];
                 let mut word = self.slot_of(id);
-                if let Home::Address(address) = variable.home {
-                    self.code.storage(L, base, Base::Literal(address).into());
+                if let Home::Stopped(slot) = variable.home {
+                    self.code.storage(LA, base, Operand::at(slot, STOPPED_FRAME));
                     word = Operand::at(0, base);
                 }
                 if !variable.is_boxed {

@@ -3,13 +3,15 @@
 //! Each turn is decided as an [`Order`], which a session keeps, and is then carried out. So a replay needs
 //! neither the parser nor the compiler that made the recording.
 
+mod loader;
+mod prompt;
+
 use std::cell::OnceCell;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use corewalk_core::{ConsoleInput, Host, HostError, Refusal, Stream, pin};
+use corewalk_core::{Host, HostError, Stream, pin};
 use corewalk_parsers::lisp2::{Datum, Language, Reader};
-use corewalk_parsers::{SourceFile, Span, decode};
+use corewalk_parsers::{SourceFile, Span};
 use serde::{Deserialize, Serialize};
 
 use super::faults::Failure;
@@ -17,18 +19,15 @@ use super::services::{Served, Stop};
 use super::{Program, State, System};
 use crate::compiler::constant::Constant;
 use crate::compiler::types::Cell;
-use crate::compiler::unit::{Extent, Routine, Unit};
+use crate::compiler::unit::{Extent, Unit};
 use crate::compiler::{Compiler, Half, Halt, Origin, Problem, Top};
 use crate::heap::ResultReader;
 use crate::runtime::LIBRARY;
-use crate::runtime::layout::{CELLS, CODE, HELD, NIL, STACK, WORD, part, register};
+use crate::runtime::layout::{CELLS, CODE, HELD, NIL, REACH, STACK, WORD, part, register};
 use crate::runtime::protocol::Reply;
 
 const PROMPT: &str = "> ";
 const CONTINUATION: &str = "  ";
-/// The most text that may be typed at one prompt.
-const MAX_TYPED: usize = 16 << 20;
-
 /// Which of the program's statements are run after they are compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Runs {
@@ -54,6 +53,14 @@ struct Progress {
     macro_calls: usize,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+enum Purpose {
+    Declaration,
+    Statement,
+    /// One whose code and constants are given back when it has run.
+    PassingStatement,
+}
+
 /// Sessions store these, so the variants and their fields keep their order.
 #[derive(Debug, Serialize, Deserialize)]
 enum Order {
@@ -61,7 +68,7 @@ enum Order {
     Prompt { is_continuation: bool },
     Refuse { message: String, at: Extent, statement_end: usize },
     Expand { cell: Cell, form: Constant, at: Extent, statement_end: usize },
-    Load { unit: Box<Unit>, is_declaration: bool, at: Extent, statement_end: usize, next: Progress },
+    Load { unit: Box<Unit>, purpose: Purpose, at: Extent, statement_end: usize, next: Progress },
 }
 
 #[derive(Clone, Default)]
@@ -138,7 +145,13 @@ impl System {
             Ok(None) if origin == Origin::Library => {
                 let next = Progress { is_past_library: true, ..Progress::default() };
                 let unit = Box::new(Unit { tables: self.draft().new_tables, ..Unit::default() });
-                Order::Load { unit, is_declaration: true, at: Extent::default(), statement_end: 0, next }
+                Order::Load {
+                    unit,
+                    purpose: Purpose::Declaration,
+                    at: Extent::default(),
+                    statement_end: 0,
+                    next,
+                }
             }
             Ok(None) if may_go_on => Order::Prompt { is_continuation: false },
             Ok(None) => Order::Stop,
@@ -164,19 +177,21 @@ impl System {
         match compiler.statement(statement, progress.half, &supervisor.expansions) {
             Ok((_, Top::Stop)) => Order::Stop,
             Ok((unit, top)) => {
+                let purpose = match top {
+                    // Code is worth keeping for the debugger, until storage is half full.
+                    Top::Ordinary if unit.routines.len() == 1 && self.is_crowded() => {
+                        Purpose::PassingStatement
+                    }
+                    Top::Ordinary => Purpose::Statement,
+                    _ => Purpose::Declaration,
+                };
                 let next = match top {
                     Top::Unfinished { macro_calls } => {
                         Progress { half: Half::Second, macro_calls, ..progress }
                     }
                     _ => Progress { offset: statement_end, half: Half::First, macro_calls: 0, ..progress },
                 };
-                Order::Load {
-                    unit: unit.into(),
-                    is_declaration: top != Top::Ordinary,
-                    at: statement.span.into(),
-                    statement_end,
-                    next,
-                }
+                Order::Load { unit: unit.into(), purpose, at: statement.span.into(), statement_end, next }
             }
             Err(Halt::Expand { cell, form, span }) => {
                 Order::Expand { cell, form, at: span.into(), statement_end }
@@ -185,6 +200,13 @@ impl System {
                 Order::Refuse { message, at: span.into(), statement_end }
             }
         }
+    }
+
+    /// A listing needs all the code.
+    fn is_crowded(&self) -> bool {
+        let is_half_full =
+            self.state.supervisor.code_bytes > (STACK - CODE) / 2 || self.state.tables.last_cell > REACH / 2;
+        is_half_full && self.runs == Runs::Everything
     }
 
     fn carry_out(&mut self, order: Rc<Order>, host: &mut dyn Host) -> Served {
@@ -213,8 +235,8 @@ impl System {
                 self.processor.set_general(register::SECOND, function);
                 Some(self.heap().word(function.wrapping_add(part::ENTRY)))
             }),
-            Order::Load { unit, is_declaration, .. } => {
-                self.load(unit).map(|()| unit.entry.filter(|_| self.is_run(*is_declaration)))
+            Order::Load { unit, purpose, .. } => {
+                self.load(unit).map(|()| unit.entry.filter(|_| self.is_run(*purpose)))
             }
         };
         self.state.supervisor.activity =
@@ -222,37 +244,19 @@ impl System {
         Ok(self.reply_with(register::ENTRY, entry.map(|entry| entry.unwrap_or(self.runtime.address("IDLE")))))
     }
 
-    fn is_run(&self, is_declaration: bool) -> bool {
+    fn is_run(&self, purpose: Purpose) -> bool {
         !self.has_library()
             || self.runs == Runs::Everything
-            || (self.runs == Runs::Declarations && is_declaration)
-    }
-
-    /// Stores a unit's code and constants, or gives the bytes that the constants need.
-    pub(super) fn place_unit(&mut self, unit: &Unit) -> Result<(), u32> {
-        let values = self.allocate(unit.constants.iter().map(|constant| &constant.1))?;
-        for (&(cell, _), value) in unit.constants.iter().zip(values) {
-            self.store(CELLS.wrapping_add(cell), &[value]);
-        }
-        self.processor.deposit(unit.address, &unit.code);
-        Ok(())
-    }
-
-    fn load(&mut self, unit: &Unit) -> Result<(), u32> {
-        self.place_unit(unit)?;
-        Rc::make_mut(&mut self.state.tables).absorb(&unit.tables);
-        self.set_variable("CELLSEND", CELLS + self.state.tables.last_cell + WORD);
-        let is_sound = |routine: &&Routine| routine.address.saturating_add(routine.length) <= STACK.into();
-        unit.routines.iter().filter(is_sound).for_each(|routine| self.state.code.add(routine.clone()));
-        let code_bytes = &mut self.state.supervisor.code_bytes;
-        *code_bytes = code_bytes.saturating_add(unit.code.len() as u32).min(STACK - CODE);
-        Ok(())
+            || (self.runs == Runs::Declarations && purpose == Purpose::Declaration)
     }
 
     /// Takes in what the code of an order has done.
     fn complete(&mut self, order: &Order) -> Result<(), Failure> {
         match order {
-            Order::Load { unit, next, .. } => {
+            Order::Load { unit, purpose, next, .. } => {
+                if *purpose == Purpose::PassingStatement {
+                    self.unload(unit);
+                }
                 if !unit.names.is_empty() {
                     Rc::make_mut(&mut self.state.names).absorb(&unit.names);
                 }
@@ -283,54 +287,5 @@ impl System {
         if progress.macro_calls == 0 {
             self.set_variable("ROOTSEND", HELD);
         }
-    }
-
-    fn take_typed_line(&mut self, host: &mut dyn Host) -> Served {
-        match host.read_console() {
-            ConsoleInput::NotYet => {
-                self.state.supervisor.activity = Activity::AwaitingLine;
-                return Err(Stop::AwaitsInput);
-            }
-            ConsoleInput::End => self.state.supervisor.has_input_ended = true,
-            ConsoleInput::Line(line) if self.source().text().len() + line.len() > MAX_TYPED => {
-                self.state.supervisor.has_input_ended = true;
-                return Err(Failure::new(format!(
-                    "more than {} MiB has been typed at this prompt",
-                    MAX_TYPED >> 20
-                ))
-                .into());
-            }
-            ConsoleInput::Line(line) => {
-                let typed =
-                    SourceFile::new(self.source().name(), self.source().text().to_owned() + &decode(&line));
-                self.state.code.set_source(0, Arc::new(typed));
-            }
-        }
-        Ok(Reply::Again)
-    }
-
-    /// Gives up the current statement, and has the run-time system undo its bindings.
-    pub(super) fn recover(&mut self) {
-        self.go_on_at(Progress {
-            is_past_library: true,
-            offset: self.state.supervisor.statement_end,
-            ..Progress::default()
-        });
-        [register::DEPTH, register::LINK]
-            .into_iter()
-            .for_each(|register| self.processor.set_general(register, 0));
-        self.jump(self.runtime.address("RECOVER"));
-    }
-
-    /// Ctrl-C at the prompt gives up all that has been typed, too.
-    pub(super) fn interrupt(&mut self) -> Result<(), Refusal> {
-        if !matches!(self.program, Program::Prompt) || self.state.end.is_some() {
-            return Err(Refusal::new("this program has no prompt to return to"));
-        }
-        self.leave_runtime();
-        self.state.supervisor.statement_end = self.source().text().len();
-        self.state.console.discard_input();
-        self.recover();
-        Ok(())
     }
 }

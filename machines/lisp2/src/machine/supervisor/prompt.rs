@@ -1,0 +1,67 @@
+//! What only the prompt does: taking typed text, and going on after an error or Ctrl-C.
+
+use std::sync::Arc;
+
+use corewalk_core::{ConsoleInput, Host, Refusal};
+use corewalk_parsers::{SourceFile, decode};
+
+use super::{Activity, Progress};
+use crate::machine::faults::Failure;
+use crate::machine::services::{Served, Stop};
+use crate::machine::{Program, System};
+use crate::runtime::layout::register;
+use crate::runtime::protocol::Reply;
+
+/// The most text that may be typed at one prompt.
+const MAX_TYPED: usize = 16 << 20;
+
+impl System {
+    pub(super) fn take_typed_line(&mut self, host: &mut dyn Host) -> Served {
+        match host.read_console() {
+            ConsoleInput::NotYet => {
+                self.state.supervisor.activity = Activity::AwaitingLine;
+                return Err(Stop::AwaitsInput);
+            }
+            ConsoleInput::End => self.state.supervisor.has_input_ended = true,
+            ConsoleInput::Line(line) if self.source().text().len() + line.len() > MAX_TYPED => {
+                self.state.supervisor.has_input_ended = true;
+                return Err(Failure::new(format!(
+                    "more than {} MiB has been typed at this prompt",
+                    MAX_TYPED >> 20
+                ))
+                .into());
+            }
+            ConsoleInput::Line(line) => {
+                let typed =
+                    SourceFile::new(self.source().name(), self.source().text().to_owned() + &decode(&line));
+                self.state.code.set_source(0, Arc::new(typed));
+            }
+        }
+        Ok(Reply::Again)
+    }
+
+    /// Gives up the current statement, and has the run-time system undo its bindings.
+    pub(in crate::machine) fn recover(&mut self) {
+        self.go_on_at(Progress {
+            is_past_library: true,
+            offset: self.state.supervisor.statement_end,
+            ..Progress::default()
+        });
+        [register::DEPTH, register::LINK]
+            .into_iter()
+            .for_each(|register| self.processor.set_general(register, 0));
+        self.jump(self.runtime.address("RECOVER"));
+    }
+
+    /// Ctrl-C at the prompt gives up all that has been typed, too.
+    pub(in crate::machine) fn interrupt(&mut self) -> Result<(), Refusal> {
+        if !matches!(self.program, Program::Prompt) || self.state.end.is_some() {
+            return Err(Refusal::new("this program has no prompt to return to"));
+        }
+        self.leave_runtime();
+        self.state.supervisor.statement_end = self.source().text().len();
+        self.state.console.discard_input();
+        self.recover();
+        Ok(())
+    }
+}
