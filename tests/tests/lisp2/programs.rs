@@ -1,6 +1,6 @@
 //! Running and building whole programs.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use corewalk_tests::{
     Sandbox, assert_conforms, assert_steps_both_ways, for_each_case, programs_in, project_path,
@@ -15,7 +15,7 @@ fn cases(extensions: &[&str]) -> Vec<PathBuf> {
     extensions.iter().flat_map(|extension| programs_in("tests/cases/lisp2", extension)).collect()
 }
 
-fn is_short(case: &PathBuf) -> bool {
+fn is_short(case: &Path) -> bool {
     LONG.iter().all(|long| !case.with_extension("").ends_with(long))
 }
 
@@ -32,7 +32,7 @@ fn stepping() {
 #[test]
 fn the_il_of_a_program_runs_as_the_program_does() {
     let sound =
-        cases(&["l2"]).into_iter().filter(is_short).filter(|case| !case.with_extension("err").exists());
+        cases(&["l2"]).into_iter().filter(|case| is_short(case) && !case.with_extension("err").exists());
     for_each_case(&sound.collect::<Vec<_>>(), |case| {
         let sandbox = Sandbox::new();
         let built =

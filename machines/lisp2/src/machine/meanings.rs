@@ -14,8 +14,7 @@ use crate::runtime::layout::{
 /// A value is cut short after this many bytes.
 const MAX_SHOWN: usize = 24;
 const NODE_SIZE: u32 = 2 * WORD;
-const SAVED_REGISTERS: [&str; 4] =
-    ["frame: depth", "frame: code base", "frame: previous", "frame: return"];
+const SAVED_REGISTERS: [&str; 4] = ["frame: depth", "frame: code base", "frame: previous", "frame: return"];
 
 impl System {
     /// The field of a variable that is visible now, so that `examine` and the Memory pane take its name.

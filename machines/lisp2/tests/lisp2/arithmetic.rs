@@ -4,6 +4,8 @@ use proptest::prelude::*;
 
 use crate::{assert_dialogue, run, seeded};
 
+type Function = fn(f64) -> f64;
+
 fn any_operand() -> impl Strategy<Value = i32> {
     let edges = [0, 1 << 15, 1 << 29, 1 << 30, i32::MAX].map(|edge| [edge, -edge]).concat();
     prop_oneof![
@@ -32,7 +34,7 @@ proptest! {
     /// Each argument is a multiple of 1/64, so it is exactly a REAL.
     #[test]
     fn functions_are_good_to_five_digits(steps in proptest::collection::vec(1..10_000, 40)) {
-        let functions: [(&str, f64, fn(f64) -> f64); 7] = [
+        let functions: [(&str, f64, Function); 7] = [
             ("SQRT", 1.0, f64::sqrt), ("LOG", 1.0, f64::ln), ("EXP", 1.0, f64::exp), ("EXP", -1.0, f64::exp),
             ("SIN", -1.0, f64::sin), ("COS", 1.0, f64::cos), ("ARCTAN", -1.0, f64::atan),
         ];

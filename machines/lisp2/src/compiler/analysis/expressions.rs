@@ -11,6 +11,9 @@ use crate::compiler::tree::{Expr, Node};
 use crate::compiler::types::Type;
 use crate::runtime::protocol::Trap;
 
+/// The predicates of an IF with their arms, and its last arm if that has no predicate.
+type Branches = (Vec<(Expr, Expr)>, Option<Expr>);
+
 impl Analyser<'_> {
     /// An expression that may be NOVALUE.
     pub(super) fn expression(&mut self, datum: &Datum) -> Analysed {
@@ -94,12 +97,11 @@ impl Analyser<'_> {
         self.unified(Node::If(branches, Some(last.into())), span)
     }
 
-    /// The predicates of an IF with their arms, and its last arm if it has no predicate.
     pub(super) fn branches(
         &mut self,
         parts: &[Datum],
         mut arm: impl FnMut(&mut Self, &Datum) -> Analysed,
-    ) -> Analysed<(Vec<(Expr, Expr)>, Option<Expr>)> {
+    ) -> Analysed<Branches> {
         let (pairs, last) = parts.as_chunks();
         let mut branches = Vec::new();
         for [predicate, consequent] in pairs {
