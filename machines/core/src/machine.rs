@@ -79,6 +79,12 @@ pub trait Machine {
     /// Whatever the checkpoint keeps alive is charged to `meter`.
     fn checkpoint(&mut self, meter: &Meter) -> Checkpoint;
 
+    /// Whether a checkpoint shares what it is charged for with the running machine, which then copies it as
+    /// it writes. That cost does not show in the time of the call, so the debugger allows for it.
+    fn copies_on_write(&self) -> bool {
+        false
+    }
+
     /// Returns to any earlier or later checkpoint that this machine made. The [`Stops`] stay as they are.
     fn restore(&mut self, checkpoint: &Checkpoint);
 

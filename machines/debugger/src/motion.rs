@@ -6,6 +6,9 @@ use corewalk_parsers::command::{Direction, Motion};
 use crate::text::grouped;
 use crate::{Debugger, Observer, Stop};
 
+/// A jump leaves a checkpoint this many ticks before where it lands.
+const ROOM_TO_STEP_BACK: Tick = 2000;
+
 /// Where a forward move is going, unless a breakpoint comes first.
 #[derive(Clone, Debug)]
 pub enum Goal {
@@ -128,6 +131,16 @@ impl Debugger {
         self.is_searching |= tick <= self.timeline.frontier();
         self.set_stops(&Stops::default());
         self.timeline.approach(tick);
+        if let Some(shortly_before) =
+            tick.checked_sub(ROOM_TO_STEP_BACK).filter(|&before| before > self.tick())
+        {
+            self.run_to(shortly_before, observer)?;
+            self.timeline.save_for_going_back();
+        }
+        self.run_to(tick, observer)
+    }
+
+    fn run_to(&mut self, tick: Tick, observer: Observer<'_>) -> Result<(), Stop> {
         while self.tick() < tick {
             self.advance(tick, None)?;
             if self.tick() < tick && self.is_interrupted(observer) {

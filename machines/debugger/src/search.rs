@@ -8,8 +8,6 @@ use crate::{Debugger, Observer, Stop};
 /// Most searches end a few ticks back, and scanning is slower than running, so windows start small.
 const FIRST_WINDOW: Tick = 256;
 const WINDOW_GROWTH: Tick = 16;
-/// Having run this far to reach the first window, a search saves there for the steps likely to follow.
-const WORTH_SAVING: Tick = 16 * FIRST_WINDOW;
 
 /// A tick at which a backward move may stop.
 struct Candidate {
@@ -43,9 +41,6 @@ impl Debugger {
         while end > lowest {
             let start = end.saturating_sub(width).max(self.timeline.checkpoint_before(end - 1)).max(lowest);
             self.seek(start, observer)?;
-            if width == FIRST_WINDOW {
-                self.timeline.save_unless_near(WORTH_SAVING);
-            }
             let Some(found) = self.scan(end, origin, step, observer)? else {
                 (end, width) = (start, width.saturating_mul(WINDOW_GROWTH));
                 continue;

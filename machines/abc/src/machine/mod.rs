@@ -53,6 +53,10 @@ impl Machine for Interpreter {
         snapshot::save(&mut self.session, &mut self.saved, meter)
     }
 
+    fn copies_on_write(&self) -> bool {
+        true
+    }
+
     fn restore(&mut self, checkpoint: &Checkpoint) {
         snapshot::restore(&mut self.session, &mut self.saved, checkpoint);
     }

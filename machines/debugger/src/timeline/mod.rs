@@ -273,8 +273,16 @@ impl Timeline {
         }
     }
 
+    /// Saves here for the steps back that are likely to follow, if that costs less than getting here again.
+    pub fn save_for_going_back(&mut self) {
+        let behind = self.tick() - self.checkpoint_before(self.tick());
+        if behind > self.pace.ticks_worth_a_save() {
+            self.save();
+        }
+    }
+
     /// Saves here unless a checkpoint is within `distance` ticks.
-    pub fn save_unless_near(&mut self, distance: Tick) {
+    fn save_unless_near(&mut self, distance: Tick) {
         if self.checkpoints.as_ref().is_some_and(|kept| kept.distance(self.machine.tick()) > distance) {
             self.save();
         }
@@ -289,7 +297,7 @@ impl Timeline {
         checkpoints.insert(Saved { tick, machine, cursor, edits: self.edits_applied });
         // The first save holds the whole program, which says nothing of what later ones cost.
         if tick > 0 {
-            self.pace.saved(started.elapsed(), bytes);
+            self.pace.saved(started.elapsed(), if self.machine.copies_on_write() { bytes } else { 0 });
         }
     }
 }

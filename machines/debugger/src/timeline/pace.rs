@@ -10,9 +10,9 @@ use corewalk_core::Tick;
 /// A step back costs about this much, and so does the wait for Ctrl-C.
 const SLICE: Duration = Duration::from_millis(1);
 /// Running gets at least this many times the time that saving takes.
-const RUN_TO_SAVE_RATIO: u32 = 16;
-/// What a saved byte costs beyond the call that saves it, as a copy on write or a fresh page of memory.
-const NANOSECONDS_PER_BYTE: f64 = 1.0;
+const RUN_TO_SAVE_RATIO: u32 = 8;
+/// What a shared byte costs later, to copy it and count the references in it.
+const NANOSECONDS_PER_SHARED_BYTE: u64 = 3;
 
 pub struct Pace {
     slice_ticks: Tick,
@@ -21,12 +21,19 @@ pub struct Pace {
     time: Duration,
     /// The running time that the last save has to be paid off with.
     owed: Duration,
+    last_save: Duration,
 }
 
 impl Pace {
     /// Slices start at one tick, which might be a slow one, and soon grow.
     pub fn new() -> Self {
-        Self { slice_ticks: 1, ticks: 0, time: Duration::ZERO, owed: Duration::ZERO }
+        Self {
+            slice_ticks: 1,
+            ticks: 0,
+            time: Duration::ZERO,
+            owed: Duration::ZERO,
+            last_save: Duration::ZERO,
+        }
     }
 
     pub fn slice_ticks(&self) -> Tick {
@@ -47,8 +54,13 @@ impl Pace {
         self.owed.is_zero()
     }
 
-    pub fn saved(&mut self, time: Duration, bytes: usize) {
-        let hidden = Duration::from_nanos((bytes as f64 * NANOSECONDS_PER_BYTE) as u64);
-        self.owed = (time + hidden) * RUN_TO_SAVE_RATIO;
+    pub fn saved(&mut self, time: Duration, shared_bytes: usize) {
+        self.last_save = time + Duration::from_nanos(shared_bytes as u64 * NANOSECONDS_PER_SHARED_BYTE);
+        self.owed = self.last_save * RUN_TO_SAVE_RATIO;
+    }
+
+    /// How many ticks take as long to run again as a save costs, and at least a slice.
+    pub fn ticks_worth_a_save(&self) -> Tick {
+        (self.slice_ticks as f64 * self.last_save.div_duration_f64(SLICE).max(1.0)) as Tick
     }
 }
