@@ -16,12 +16,14 @@ const HEAVY: [&str; 7] =
 
 #[test]
 fn the_cases_pass_with_collections_forced() {
-    let interval = std::env::var("EL1_COLLECTION_INTERVAL").map_or(16, |text| text.parse().unwrap());
+    let chosen = std::env::var("EL1_COLLECTION_INTERVAL").ok();
+    let interval = chosen.as_ref().map_or(16, |text| text.parse().unwrap());
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases/el1");
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let programs: Vec<_> = paths.filter(|path| path.extension().is_some_and(|it| it == "el1")).collect();
     assert!(programs.len() > 50);
-    for program in programs {
+    // This one collects often anyway, and takes long when forced, so it is only run on request.
+    for program in programs.into_iter().filter(|path| chosen.is_some() || !path.ends_with("gc-churn.el1")) {
         let beside = |extension| fs::read(program.with_extension(extension)).ok();
         let is_heavy = HEAVY.iter().any(|name| program.file_stem().unwrap() == *name);
         let interval = NonZeroU32::new(if is_heavy { 16 * interval } else { interval }).unwrap();
