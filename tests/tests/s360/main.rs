@@ -2,7 +2,9 @@
 
 mod benchmarks;
 mod debugging;
+mod devices;
 mod programs;
+mod real_source;
 mod vectors;
 
 /// The absolute path of a demo's source.

@@ -67,6 +67,7 @@ impl Pass<'_> {
     fn place_literal(&mut self, literal: Waiting) -> Checked {
         let (place, text) = (self.location(), literal.key.text.clone());
         self.layout.literals.insert(literal.key, place);
+        self.statement.1 = literal.span;
         let shape = self.shape(&literal.constant, true)?;
         let bytes = self.generate(&literal.constant, &shape, Some(literal.star.0));
         let bytes = bytes.map_err(|message| format!("in the literal ={text}, {message}"));

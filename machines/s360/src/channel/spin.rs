@@ -23,7 +23,7 @@ impl Spin {
     }
 }
 
-/// The address of the branch, if a loop that changes nothing starts at `start`.
+/// The address of the branch, if the processor is going round a loop from `start` that changes nothing.
 fn closing_branch(processor: &Processor, start: u32) -> Option<u32> {
     let first = Executed::stored_at(processor, start);
     let reads_timer = first.address_offsets().any(|at| first.operand(processor, at) & !3 == timer::ADDRESS);
@@ -33,5 +33,8 @@ fn closing_branch(processor: &Processor, start: u32) -> Option<u32> {
         }
         _ => first,
     };
-    (branch.operation() == Operation::BC && branch.operand(processor, 2) == start).then_some(branch.address)
+    let is_taken =
+        branch.r1() & (8 >> processor.psw().cc) != 0 && processor.last_branch() == Some(branch.address);
+    (branch.operation() == Operation::BC && branch.operand(processor, 2) == start && is_taken)
+        .then_some(branch.address)
 }

@@ -35,7 +35,7 @@ pub fn status_names(status: u16) -> String {
 impl Channels {
     pub fn view(&self, processor: &Processor) -> Vec<corewalk_core::Device> {
         let device = |unit: &Unit| corewalk_core::Device {
-            summary: format!("{:03X} {}; {}", unit.address, unit.device.summary(), state(unit)),
+            summary: format!("{:03X} {}", unit.address, unit.device.summary(&state(unit))),
             details: program(unit, processor).chain(unit.device.paper()).collect(),
         };
         self.units.iter().map(device).collect()

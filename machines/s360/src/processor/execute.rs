@@ -210,7 +210,7 @@ impl Processor {
                 CS => self.compare_and_swap(op)?,
                 CDS => self.compare_double_and_swap(op)?,
                 // Every class of monitoring is masked off.
-                MC => {},
+                MC => if op.byte > 15 { return Err(Exception::Specification.into()) },
             }
             length 6 {
                 MVC => match manner {

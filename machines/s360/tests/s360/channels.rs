@@ -133,7 +133,7 @@ fn the_printer_and_the_punch_write_their_files() {
     assert_eq!(run.host.files[Path::new("paper")], b"\x0Ca\r--\n\n\nab\n");
     assert_eq!(hex(&run.host.files[Path::new("punched")]), format!("8182{}", "40".repeat(78)));
     let printer = &run.machine.devices()[2];
-    assert_eq!(printer.summary, "00E printer paper: page 2, line 5; idle");
+    assert_eq!(printer.summary, "00E printer, idle: page 2, line 5 (paper)");
     assert!(
         printer.details[2].contains("11 write, space 2") && printer.details.contains(&"| a-".into()),
         "{printer:?}"

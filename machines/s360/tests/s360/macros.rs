@@ -88,8 +88,8 @@ fn faults_are_laid_to_the_call() {
         ("&A SETA 1;&A SETC 'x'", 2, "already a SETA"),
         (" COPY ABSENT", 1, "cannot copy ABSENT"),
         (" USING *,15; IF CR,1,EQ,2", 2, "no ENDIF"),
-        (" DO INF; IF CR,1,EQ,2; ENDDO", 3, "ENDDO has no DO"),
-        (" IF CR,1,2; ENDIF", 1, "a test is"),
+        (" USING *,15; DO INF; IF CR,1,EQ,2; ENDDO; ENDIF; ENDDO", 4, "ENDDO has no DO"),
+        (" USING *,15; IF CR,1,2; ENDIF", 2, "a test is"),
         (" WTO 12", 1, "text in quotes"),
         (" DC V(ELSEWHERE)", 1, "ELSEWHERE is not defined"),
     ];

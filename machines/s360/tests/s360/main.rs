@@ -5,6 +5,7 @@ mod assist;
 mod channels;
 mod fast_path;
 mod faults;
+mod lenient;
 mod library;
 mod macros;
 mod objects;

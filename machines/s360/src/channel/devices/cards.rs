@@ -64,8 +64,8 @@ impl Reader {
         Ok(card.to_vec())
     }
 
-    pub fn summary(&self) -> String {
-        format!("reader{}: {} of {} cards read", self.file.name(), self.cards_read, self.deck.len() / COLUMNS)
+    pub fn position(&self) -> String {
+        format!("{} of {} cards read{}", self.cards_read, self.deck.len() / COLUMNS, self.file.aside())
     }
 }
 
@@ -90,7 +90,7 @@ impl Punch {
         self.file.append(&card, host)
     }
 
-    pub fn summary(&self) -> String {
-        format!("punch{}: {} cards punched", self.file.name(), self.cards)
+    pub fn position(&self) -> String {
+        format!("{} cards{}", self.cards, self.file.aside())
     }
 }

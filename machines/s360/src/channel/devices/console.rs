@@ -11,6 +11,8 @@ const WRITE: u8 = 0x01;
 const WRITE_AND_RETURN: u8 = 0x09;
 const READ: u8 = 0x0A;
 const ALARM: u8 = 0x0B;
+/// Diagnostics add this to a command, and it changes nothing here.
+const TEST_MODE: u8 = 0x80;
 const NEW_LINE: u8 = 0x15;
 
 #[derive(Clone, Default)]
@@ -21,7 +23,7 @@ pub struct Console {
 
 impl Console {
     pub fn command_name(command: u8) -> Option<&'static str> {
-        Some(match command {
+        Some(match command & !TEST_MODE {
             WRITE => "write",
             WRITE_AND_RETURN => "write and return",
             READ => "read",
@@ -32,7 +34,7 @@ impl Console {
     }
 
     pub fn needs_line_for(&self, command: u8) -> bool {
-        command == READ && self.held.is_none()
+        command & !TEST_MODE == READ && self.held.is_none()
     }
 
     pub fn hold(&mut self, line: &str) {
@@ -41,7 +43,7 @@ impl Console {
 
     pub fn perform(&mut self, command: u8, data: &[u8], host: &mut dyn Host) -> Vec<u8> {
         let text = Vec::from_iter(data.split(|&code| code == NEW_LINE).map(ebcdic::printed)).join("\n");
-        match command {
+        match command & !TEST_MODE {
             READ => return self.held.take().unwrap_or_default().to_vec(),
             WRITE => host.write(Stream::Output, text.as_bytes()),
             WRITE_AND_RETURN => {

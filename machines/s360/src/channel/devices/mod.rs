@@ -102,15 +102,16 @@ impl Device {
         }
     }
 
-    /// Its kind, its file and its position.
-    pub fn summary(&self) -> String {
-        match self {
-            Self::Console(_) => "console".into(),
-            Self::Reader(reader) => reader.summary(),
-            Self::Punch(punch) => punch.summary(),
-            Self::Printer(printer) => printer.summary(),
-            Self::Tape(tape) => tape.summary(),
-        }
+    /// What matters most comes first, since a pane may be narrow.
+    pub fn summary(&self, state: &str) -> String {
+        let (kind, position) = match self {
+            Self::Console(_) => return format!("console, {state}"),
+            Self::Reader(reader) => ("reader", reader.position()),
+            Self::Punch(punch) => ("punch", punch.position()),
+            Self::Printer(printer) => ("printer", printer.position()),
+            Self::Tape(tape) => ("tape", tape.position()),
+        };
+        format!("{kind}, {state}: {position}")
     }
 
     pub fn paper(&self) -> Vec<String> {
@@ -152,16 +153,16 @@ impl Device {
 pub struct Backing(pub Option<Rc<FilePath>>);
 
 impl Backing {
-    /// With a blank before it.
-    fn name(&self) -> String {
-        self.0.as_ref().map_or_else(String::new, |file| format!(" {}", file.path.display()))
+    /// Its name, to end a line with.
+    fn aside(&self) -> String {
+        self.0.as_ref().map_or_else(String::new, |file| format!(" ({})", file.path.display()))
     }
 
     fn append(&self, bytes: &[u8], host: &mut dyn Host) -> Outcome {
-        let written =
-            self.0.as_ref().map(|file| host.ask(Request::Write { file, offset: None, bytes })).transpose();
-        written
-            .map(|_| Vec::new())
-            .map_err(|error| Failure::Host(format!("cannot write{}: {error}", self.name())))
+        let Some(file) = &self.0 else { return Ok(Vec::new()) };
+        match host.ask(Request::Write { file, offset: None, bytes }) {
+            Ok(_) => Ok(Vec::new()),
+            Err(error) => Err(Failure::Host(format!("cannot write {}: {error}", file.path.display()))),
+        }
     }
 }

@@ -103,8 +103,8 @@ impl Printer {
         paper.drain(..paper.len().saturating_sub(KEPT_LINES));
     }
 
-    pub fn summary(&self) -> String {
-        format!("printer{}: page {}, line {}", self.file.name(), self.page, self.line)
+    pub fn position(&self) -> String {
+        format!("page {}, line {}{}", self.page, self.line, self.file.aside())
     }
 
     pub fn paper(&self) -> Vec<String> {

@@ -189,14 +189,14 @@ impl Tape {
         [first, if self.is_loaded { state } else { NOT_READY }, 0, 0, 0, 0]
     }
 
-    pub fn summary(&self) -> String {
+    pub fn position(&self) -> String {
         let marks = self.all_blocks().take(self.position).filter(|block| block.is_empty()).count();
         let place = match self.position {
             _ if !self.is_loaded => "unloaded".to_owned(),
-            0 => format!("at the load point of {} blocks", self.blocks),
-            position => format!("after block {position} of {}, in file {}", self.blocks, marks + 1),
+            0 => format!("load point, {} blocks", self.blocks),
+            position => format!("block {position} of {}, file {}", self.blocks, marks + 1),
         };
-        format!("tape{}: {place}", self.file.name())
+        place + &self.file.aside()
     }
 
     pub fn take_heap_bytes(&mut self) -> usize {
@@ -209,6 +209,6 @@ impl Tape {
             return Ok(());
         };
         let saved = host.ask(Request::Replace { file, bytes: &format.encode(self.all_blocks()) });
-        saved.map(drop).map_err(|error| format!("cannot save the tape{}: {error}", self.file.name()))
+        saved.map(drop).map_err(|error| format!("cannot save {}: {error}", file.path.display()))
     }
 }
