@@ -4,7 +4,8 @@ use std::io::IsTerminal;
 
 use crate::cli::{BuildArguments, Emit, Options, ProgramArguments};
 use crate::failure::Failure;
-use crate::{program, world};
+use crate::program;
+use crate::world::{self, Input, Interrupt, LiveWorld, Output};
 
 pub fn build(arguments: &BuildArguments, options: &Options) -> Result<i32, Failure> {
     let files = ProgramArguments { files: arguments.files.clone(), arguments: Vec::new() };
@@ -12,7 +13,8 @@ pub fn build(arguments: &BuildArguments, options: &Options) -> Result<i32, Failu
     if program.session.is_some() {
         return Err(Failure::Unusable("a session cannot be built; give the program's source".into()));
     }
-    let built = (program.target.build)(&program.launch, arguments.emit.into())?;
+    let mut host = LiveWorld::new(Input::Typed, Output::hidden(), Interrupt::default(), options);
+    let built = (program.target.build)(&program.launch, arguments.emit.into(), &mut host)?;
     match &arguments.output {
         Some(path) if arguments.files.iter().any(|source| same_file(source, path)) => {
             return Err(Failure::Unusable(format!(

@@ -95,13 +95,13 @@ pub fn open_files(arguments: &ProgramArguments, options: &Options) -> Result<i32
 }
 
 /// With no program, the user picks one.
-pub fn open(program: Option<Program>, options: &Options) -> Result<i32, Failure> {
+fn open(program: Option<Program>, options: &Options) -> Result<i32, Failure> {
     work(program, options, false)
 }
 
-/// Opens a session and starts playing it.
-pub fn play(session: Program, options: &Options) -> Result<i32, Failure> {
-    work(Some(session), options, true)
+/// The same, but a session starts playing at once.
+pub fn play(program: Program, options: &Options) -> Result<i32, Failure> {
+    work(Some(program), options, true)
 }
 
 fn work(program: Option<Program>, options: &Options, plays: bool) -> Result<i32, Failure> {

@@ -25,7 +25,7 @@ pub const TARGET: Target = Target {
     extensions: &["abc"],
     recognises,
     load,
-    build: |_, _| {
+    build: |_, _, _| {
         Err(LoadError::Unusable("ABC is interpreted, so there is nothing to build; use `run`".into()))
     },
     highlight: |text| abc::highlight(text, predefined::is_predefined),

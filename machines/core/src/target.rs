@@ -7,6 +7,8 @@ use corewalk_parsers::{Diagnostic, SourceFile, Token, decode};
 
 use crate::{Host, HostError, Machine};
 
+type Build = fn(&Launch, Stage, &mut dyn Host) -> Result<Vec<u8>, LoadError>;
+
 pub struct Target {
     /// As in `--machine`.
     pub name: &'static str,
@@ -17,7 +19,8 @@ pub struct Target {
     /// Gives a machine stopped before its first statement. With no files, that is a hardware machine
     /// cleared to zeros or a language's own prompt.
     pub load: fn(&Launch, &mut dyn Host) -> Result<Loaded, LoadError>,
-    pub build: fn(&Launch, Stage) -> Result<Vec<u8>, LoadError>,
+    /// The host is for reading what the source includes.
+    pub build: Build,
     /// Colours any text, however broken.
     pub highlight: fn(&str) -> Vec<Token>,
     /// Whether `corewalk repl` applies.

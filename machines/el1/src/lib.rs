@@ -54,7 +54,7 @@ pub const TARGET: Target = Target {
     extensions: &["el1", "ecl"],
     recognises,
     load: |launch, host| load(launch, 0, host),
-    build,
+    build: |launch, stage, _| build(launch, stage),
     highlight,
     has_prompt: true,
     demos: &[

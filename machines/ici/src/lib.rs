@@ -29,7 +29,9 @@ pub const TARGET: Target = Target {
     extensions: &["ici"],
     recognises,
     load,
-    build: |_, _| Err(LoadError::Unusable("ICI is compiled as it runs, so there is nothing to build".into())),
+    build: |_, _, _| {
+        Err(LoadError::Unusable("ICI is compiled as it runs, so there is nothing to build".into()))
+    },
     highlight: |text| corewalk_parsers::ici::highlight(text, |name| BuiltIn::named(name).is_some()),
     has_prompt: true,
     demos: &[

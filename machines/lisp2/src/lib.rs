@@ -17,7 +17,7 @@ pub const TARGET: Target = Target {
     extensions: &["l2", "il"],
     recognises: load::recognises,
     load: |launch, host| load::load(launch, None, host),
-    build: load::build,
+    build: |launch, stage, _| load::build(launch, stage),
     highlight: |text| corewalk_parsers::lisp2::highlight(text, runtime::is_library_name),
     has_prompt: true,
     demos: &[

@@ -21,7 +21,7 @@ pub const TARGET: Target = Target {
         files::read(bytes).is_some_and(|reading| reading.is_ok() || !is_text(bytes)) || is_source(bytes)
     },
     load,
-    build,
+    build: |launch, stage, _| build(launch, stage),
     highlight: assembler::highlight,
     has_prompt: false,
     demos: &[

@@ -106,3 +106,10 @@ fn completions_and_the_manual_page_know_the_commands() {
         assert!(text.contains("replay") && text.contains("sandbox"), "{arguments:?}");
     }
 }
+
+#[test]
+fn build_reads_what_the_source_includes() {
+    let sandbox = Sandbox::with("src/a.bal", "A CSECT\n COPY LEAVE\n END\n");
+    sandbox.write("src/leave.cpy", " BR 14\n");
+    assert_eq!(sandbox.run(&["build", "src/a.bal", "--emit", "image"], "").stdout_bytes, [0x07, 0xFE]);
+}

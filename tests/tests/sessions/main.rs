@@ -4,6 +4,7 @@ mod damage;
 mod outside;
 mod playing;
 mod replaying;
+mod samples;
 
 use corewalk_tests::Sandbox;
 

@@ -137,7 +137,12 @@ fn a_high_segment_brings_its_low_segment() {
 fn a_built_image_runs_and_keeps_its_symbols() {
     for segment in ["", "HISEG"] {
         let source = format!("{segment}\nT=1\nGO: MOVEI T,5\nDONE: EXIT\nEND GO");
-        let image = (TARGET.build)(&launch("t.mac", source, Options::default()), Stage::Image).unwrap();
+        let image = (TARGET.build)(
+            &launch("t.mac", source, Options::default()),
+            Stage::Image,
+            &mut corewalk_core::NoHost,
+        )
+        .unwrap();
         let run = run("t.sav", image, MemoryHost::default());
         let first = run.machine.hardware().unwrap().disassemble(run.address("DONE-1")).unwrap();
         assert_eq!((run.register("ac1"), first.text.as_str()), (5, "MOVEI T,5"));

@@ -148,6 +148,7 @@ fn remap_and_getseg_make_a_high_segment() {
     let library = (TARGET.build)(
         &launch("l.mac", "HISEG\nOUTCHR [\"L\"]\nEXIT\nEND", Options::default()),
         Stage::Image,
+        &mut corewalk_core::NoHost,
     );
     let run = with_files(source, &[("./lib.exe", &library.unwrap())]).exited();
     assert_eq!((run.register("ac2"), run.register("ac3"), run.host.output_text().as_str()), (1, 0o1777, "L"));

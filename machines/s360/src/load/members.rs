@@ -28,18 +28,15 @@ fn names(want: &Want) -> Vec<String> {
     }
 }
 
-/// Looks among the files that were given, and then, if there is a host, in the folder of the first.
+/// Looks among the files that were given, and then in the folder of the first.
 pub fn fetch(
     wants: Vec<Want>,
     files: &[ProgramFile],
-    mut host: Option<&mut dyn Host>,
+    host: &mut dyn Host,
     surroundings: &mut Surroundings,
 ) -> Result<(), LoadError> {
     let Some(first) = files.first() else { return Ok(()) };
-    let listed = host
-        .as_mut()
-        .and_then(|host| host.list(&FilePath::anywhere(first.folder())).ok())
-        .unwrap_or_default();
+    let listed = host.list(&FilePath::anywhere(first.folder())).unwrap_or_default();
     for want in wants {
         let names = names(&want);
         let is_wanted = |file: &&ProgramFile| {
@@ -49,14 +46,13 @@ pub fn fetch(
         };
         let nearby =
             names.iter().find_map(|name| listed.iter().find(|entry| entry.eq_ignore_ascii_case(name)));
-        let found = match (files.iter().skip(1).find(is_wanted), nearby, &mut host) {
-            (Some(given), ..) => Some(given.to_source()),
-            (None, Some(name), Some(host)) => Some(read(&super::beside(first, name), &mut **host)?),
-            _ => None,
+        let found = match (files.iter().skip(1).find(is_wanted), nearby) {
+            (Some(given), _) => Some(given.to_source()),
+            (None, Some(name)) => Some(read(&super::beside(first, name), host)?),
+            (None, None) => None,
         };
         if want == Want::Clock {
-            surroundings.clock =
-                Some(host.as_mut().and_then(|host| host.ask_number(Request::Clock).ok()).unwrap_or(0));
+            surroundings.clock = Some(host.ask_number(Request::Clock).unwrap_or(0));
         }
         surroundings.files.insert(want, found);
     }

@@ -57,9 +57,7 @@ pub fn load(launch: &Launch, host: &mut dyn Host) -> Result<Loaded, LoadError> {
         });
         match pinned? {
             Pinned::Program(program, job) => break (program, job),
-            Pinned::Wants(wants) => {
-                members::fetch(wants, &launch.files, Some(&mut *host), &mut surroundings)?
-            }
+            Pinned::Wants(wants) => members::fetch(wants, &launch.files, host, &mut surroundings)?,
         }
     };
     let damaged = || LoadError::Unusable("the session's copy of the program is damaged".into());
@@ -71,7 +69,7 @@ pub fn load(launch: &Launch, host: &mut dyn Host) -> Result<Loaded, LoadError> {
     loaded.map(|loaded| Loaded { warnings: [warnings, loaded.warnings].concat(), ..loaded })
 }
 
-pub fn build(launch: &Launch, stage: Stage) -> Result<Vec<u8>, LoadError> {
+pub fn build(launch: &Launch, stage: Stage, host: &mut dyn Host) -> Result<Vec<u8>, LoadError> {
     let (files, mut surroundings) = (programs(launch)?, Surroundings::default());
     loop {
         let built = build_from(&files, stage, &mut surroundings);
@@ -79,7 +77,7 @@ pub fn build(launch: &Launch, stage: Stage) -> Result<Vec<u8>, LoadError> {
             return built;
         }
         let wants = Vec::from_iter(std::mem::take(&mut surroundings.wanted));
-        members::fetch(wants, &launch.files, None, &mut surroundings)?;
+        members::fetch(wants, &launch.files, host, &mut surroundings)?;
     }
 }
 

@@ -117,7 +117,9 @@ fn members_and_macros_come_from_the_folder() {
 fn the_listing_marks_what_was_copied_and_what_was_generated() {
     let mut launch = launch(" COPY ONE;&N SETA 2; DC AL1(&N)", Options::default());
     launch.files.push(ProgramFile::new("one.cpy", " DC X'01'\n"));
-    let listing = String::from_utf8((TARGET.build)(&launch, Stage::Listing).unwrap()).unwrap();
+    let listing =
+        String::from_utf8((TARGET.build)(&launch, Stage::Listing, &mut corewalk_core::NoHost).unwrap())
+            .unwrap();
     let rows: Vec<String> =
         listing.lines().map(|row| Vec::from_iter(row.split_whitespace()).join(" ")).collect();
     assert!(

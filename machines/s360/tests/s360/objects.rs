@@ -17,7 +17,7 @@ const ADD: &str = "ADD CSECT; ENTRY TOTAL; USING ADD,15; LM 1,2,LIST; L 0,4(,1);
                    LIST DC A(AREA,TWELVE);TOTAL DS F;DATA CSECT;TWELVE DC F'12';AREA COM; DS 3F; END";
 
 fn deck(source: &str) -> Vec<u8> {
-    (TARGET.build)(&launch(source, Options::default()), Stage::Object).unwrap()
+    (TARGET.build)(&launch(source, Options::default()), Stage::Object, &mut corewalk_core::NoHost).unwrap()
 }
 
 fn files(contents: &[&[u8]]) -> Launch {

@@ -46,7 +46,7 @@ proptest! {
         prop_assert!(tokens.iter().all(|token| text.get(token.span.range()).is_some()));
         let launch = Launch { files: vec![ProgramFile::new("t.bal", text)], ..Launch::default() };
         exercise(&launch);
-        if let Ok(listing) = (TARGET.build)(&launch, Stage::Listing) {
+        if let Ok(listing) = (TARGET.build)(&launch, Stage::Listing, &mut corewalk_core::NoHost) {
             prop_assert!(listing.starts_with(b"LOC"));
         }
     }
