@@ -64,9 +64,9 @@ pub const TARGET: Target = Target {
             source: include_str!("../demos/sets.el1"),
         },
         Demo {
-            file_name: "fractions.el1",
+            file_name: "rationals.el1",
             summary: "New data: exact fractions that work with + - * /",
-            source: include_str!("../demos/fractions.el1"),
+            source: include_str!("../demos/rationals.el1"),
         },
         Demo {
             file_name: "control.el1",

@@ -18,7 +18,7 @@ fn cases_step_both_ways() {
 fn the_demos_extend_the_syntax_the_data_and_the_control() {
     for (name, part) in [
         ("sets", "(& primes fibonacci) is {2, 3, 5, 13}\n"),
-        ("fractions", "harmonic number is 7381/2520, about 2.9289683\n"),
+        ("rationals", "harmonic number is 7381/2520, about 2.9289683\n"),
         ("control", "paths: 2 3 5 7 11 13 17 19\nSix queens, by backtracking:\n . Q . . . .\n . . . Q . .\n"),
     ] {
         let finished = Sandbox::new().run(&["run", &demo(name)], "");
