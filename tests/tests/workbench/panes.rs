@@ -74,3 +74,15 @@ fn a_machine_with_no_source_shows_disassembly() {
         .wait_for("▶000100 LA");
     terminal.send("jbc").wait_for("●▶000104 AR").wait_for("r1 00000005");
 }
+
+#[test]
+fn a_compiled_line_stays_in_sight_above_its_many_instructions() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(&sandbox, &["demo", "sieve"]);
+    terminal.wait_for("tick 0").send(":step 30\ra").wait_for("│ ▶   0");
+    let screen = terminal.text();
+    assert!(
+        screen.lines().nth(2).is_some_and(|top| top.starts_with("│ ▶") && top.contains("FOR")),
+        "{screen}"
+    );
+}

@@ -54,11 +54,11 @@ fn source_rows(
 ) -> Vec<(SourceRow, Row)> {
     bench.source.reveal_cursor(source.line_count(), height as u32);
     let (file, top) = (bench.source.file, bench.source.top);
-    let (mut rows, mut anchor) = (Vec::new(), 0);
+    let (mut rows, mut cursor_row, mut anchor) = (Vec::new(), 0, 0);
     for line in (top..=source.line_count()).take(height) {
         let is_cursor = line == bench.source.cursor;
         if is_cursor {
-            anchor = rows.len();
+            (cursor_row, anchor) = (rows.len(), rows.len());
         }
         rows.push((SourceRow::Line(line), source_line(bench, source, line, theme)));
         for code in
@@ -70,9 +70,14 @@ fn source_rows(
             rows.push((SourceRow::Instruction, instruction(bench, code, theme, None)));
         }
     }
-    // Instructions can push the cursor out of the window that was chosen by lines.
+    // Instructions can push the current one out of the window that was chosen by lines.
     let spare = rows.len().saturating_sub(height);
-    rows.split_off((anchor + height / 3 + 1).saturating_sub(height).min(spare).min(anchor))
+    let first = (anchor + height / 3 + 1).saturating_sub(height).min(spare).min(anchor);
+    // Its line then stays in sight above them.
+    if cursor_row < first && first < anchor {
+        rows.swap(cursor_row, first);
+    }
+    rows.split_off(first)
 }
 
 pub fn coloured(pane: &mut SourcePane, source: &Arc<SourceFile>, line: u32, theme: &Theme) -> Row {

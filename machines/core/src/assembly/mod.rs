@@ -142,12 +142,13 @@ pub fn watched_value(hardware: &dyn Hardware, watch: &Watch) -> Option<String> {
         Watched::Memory { address, length, symbol } => {
             let units: Vec<u64> =
                 (*address..address + length).map(|at| hardware.read(at)).collect::<Option<_>>()?;
-            let digits =
-                || units.iter().map(|&unit| geometry.radix.digits(unit, geometry.unit_bits)).collect();
+            let digits = || -> String {
+                units.iter().map(|&unit| geometry.radix.digits(unit, geometry.unit_bits)).collect()
+            };
             let Some(symbol) = symbol else { return Some(digits()) };
             let text = hardware.value_of(symbol).text;
             // A typed value can hide a change: it may be cut short, or show two codes alike.
-            let is_exact = symbol.count <= 1 && text.parse::<i128>().is_ok();
+            let is_exact = symbol.count <= 1 && (text.parse::<i128>().is_ok() || text.contains(&digits()));
             Some(if is_exact { text } else { format!("{text} ({})", digits()) })
         }
     }

@@ -1,6 +1,6 @@
 //! The bytes of a session file: a header, then compressed and checksummed records. See docs/sessions.md.
 
-use miniz_oxide::deflate::compress_to_vec;
+use miniz_oxide::deflate::{CompressionLevel, compress_to_vec};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 
 use super::SessionError;
@@ -10,8 +10,9 @@ const MAGIC: &[u8; 8] = b"\x89CWS\r\n\x1a\n";
 pub const VERSION: u32 = 1;
 /// The most that a session's records may hold once decompressed.
 pub const MAX_EXPANDED_BYTES: usize = 512 << 20;
-/// The fastest, since a program may print a great deal while it is recorded.
-const COMPRESSION_LEVEL: u8 = 1;
+/// A session is packed well up to this size, which takes in any program. Beyond it, a guest is printing or
+/// reading a great deal, and speed matters more.
+const WELL_PACKED_BYTES: usize = 2 << 20;
 
 pub fn is_session(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
@@ -30,7 +31,9 @@ pub struct Chain {
 
 impl Chain {
     pub fn record(&mut self, contents: &[u8]) -> Vec<u8> {
-        let packed = compress_to_vec(contents, COMPRESSION_LEVEL);
+        let is_small = self.expanded_bytes + contents.len() <= WELL_PACKED_BYTES;
+        let level = if is_small { CompressionLevel::DefaultLevel } else { CompressionLevel::BestSpeed };
+        let packed = compress_to_vec(contents, level as u8);
         let length = (packed.len() as u32).to_le_bytes();
         self.extend(&packed, contents.len());
         [&length[..], &crc32fast::hash(&length).to_le_bytes(), &packed, &self.checksum.to_le_bytes()].concat()
