@@ -42,7 +42,9 @@ pub fn repl(language: &str, options: &Options) -> Result<i32, Failure> {
 fn drive(program: Program, input: Input, options: &Options) -> Result<i32, Failure> {
     let is_prompt = program.launch.files.is_empty() && program.target.has_prompt && program.session.is_none();
     let interrupt = Interrupt::on_ctrl_c()?;
-    let output = Output::standard();
+    let has_editor = matches!(input, Input::Editor(_));
+    let output =
+        if has_editor { Output::standard().leaving_prompts_to_an_editor() } else { Output::standard() };
     let output_fault = output.fault();
     let mut settings = options.debugger_settings();
     settings.history = None;

@@ -17,6 +17,9 @@ pub struct Output {
     shows_dialogue: bool,
     ends_its_lines: bool,
     open_line: Vec<u8>,
+    /// The unfinished line of a prompt that a line editor is going to draw. Showing it sooner would invite
+    /// typing before the editor has taken the terminal. `None` where there is no editor.
+    held_prompt: Option<Vec<u8>>,
     fault: OutputFault,
 }
 
@@ -53,6 +56,7 @@ impl Output {
             shows_dialogue: false,
             ends_its_lines: false,
             open_line: Vec::new(),
+            held_prompt: None,
             fault: OutputFault::default(),
         }
     }
@@ -71,6 +75,10 @@ impl Output {
         Self { ends_its_lines: true, ..self }
     }
 
+    pub fn leaving_prompts_to_an_editor(self) -> Self {
+        Self { held_prompt: Some(Vec::new()), ..self }
+    }
+
     pub fn fault(&self) -> OutputFault {
         self.fault.clone()
     }
@@ -85,10 +93,19 @@ impl Output {
 
     pub fn write(&mut self, stream: Stream, bytes: &[u8]) {
         let Some(sink) = &mut self.sink else { return };
-        match stream {
-            Stream::Dialogue if !self.shows_dialogue => return,
-            Stream::Output | Stream::Dialogue => self.fault.note(sink.write_all(bytes)),
-            Stream::Error => {
+        let newline = bytes.iter().rposition(|&byte| byte == b'\n');
+        let (lines, rest) = bytes.split_at(newline.map_or(0, |at| at + 1));
+        if let Some(held) = self.held_prompt.as_mut().filter(|held| !held.is_empty()) {
+            self.fault.note(sink.write_all(&std::mem::take(held)));
+        }
+        match (stream, &mut self.held_prompt) {
+            (Stream::Dialogue, _) if !self.shows_dialogue => return,
+            (Stream::Dialogue, Some(held)) => {
+                self.fault.note(sink.write_all(lines));
+                held.extend(rest);
+            }
+            (Stream::Output | Stream::Dialogue, _) => self.fault.note(sink.write_all(bytes)),
+            (Stream::Error, _) => {
                 self.fault.note(sink.flush());
                 let _ = std::io::stderr().write_all(bytes);
                 if !self.shows_dialogue {
@@ -96,12 +113,11 @@ impl Output {
                 }
             }
         }
-        let newline = bytes.iter().rposition(|&byte| byte == b'\n');
         if newline.is_some() {
             self.open_line.clear();
         }
         let room = MAX_OPEN_LINE - self.open_line.len();
-        self.open_line.extend(bytes[newline.map_or(0, |at| at + 1)..].iter().take(room));
+        self.open_line.extend(rest.iter().take(room));
     }
 
     /// What has been written since the last newline.
@@ -111,6 +127,7 @@ impl Output {
 
     /// The terminal has started a new line by itself, as it does when the user presses Enter.
     pub fn note_newline(&mut self) {
+        self.held_prompt.iter_mut().for_each(Vec::clear);
         self.open_line.clear();
     }
 
