@@ -1,6 +1,6 @@
 //! Taking the terminal over, hearing from it, and giving it back by every way out.
 
-use std::io::{Result, Stdout, stdout};
+use std::io::{BufWriter, Result, Stdout, stdout};
 use std::sync::mpsc::{Sender, SyncSender, channel};
 use std::thread;
 use std::time::Duration;
@@ -20,6 +20,8 @@ use super::Event;
 const SIGNAL_STATUS: i32 = 128;
 const HANGUP_STATUS: i32 = SIGNAL_STATUS + 1;
 const PANIC_STATUS: i32 = 101;
+/// A frame goes out in one write, so that the terminal never shows half of one.
+const FRAME_BYTES: usize = 256 << 10;
 
 /// Comes with each key, and no further key is read until it is dropped. Another program can then be given
 /// the terminal without losing its first key to us.
@@ -28,7 +30,7 @@ pub struct Turn {
 }
 
 /// Gives the terminal back when it is dropped.
-pub struct Terminal(std::mem::ManuallyDrop<ratatui::Terminal<CrosstermBackend<Stdout>>>);
+pub struct Terminal(std::mem::ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>);
 
 impl Terminal {
     pub fn enter(events: &SyncSender<Event>) -> Result<Self> {
@@ -42,9 +44,9 @@ impl Terminal {
         }));
         #[cfg(unix)]
         unix::forward_signals(events)?;
+        let backend = CrosstermBackend::new(BufWriter::with_capacity(FRAME_BYTES, stdout()));
         // ratatui's own drop prints if the terminal has gone, and printing then panics.
-        let terminal =
-            Self(std::mem::ManuallyDrop::new(ratatui::Terminal::new(CrosstermBackend::new(stdout()))?));
+        let terminal = Self(std::mem::ManuallyDrop::new(ratatui::Terminal::new(backend)?));
         seize()?;
         forward_input(events.clone())?;
         Ok(terminal)

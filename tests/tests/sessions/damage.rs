@@ -9,8 +9,9 @@ fn what_a_killed_process_left_opens_with_a_notice() {
     let sandbox = Sandbox::with_copy_of("tests/cases/debugger/echo.bal");
     let mut child = sandbox.command(&["run", "echo.bal", "--record", "killed.cws"]).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(b"ONE\n").unwrap();
-    // Output is shown just before the wait for more input, and by then the session is on disk.
+    // Once the line has been answered, the program waits for another, and only then is all of that on disk.
     child.stdout.as_mut().unwrap().read_exact(&mut [0; 4]).unwrap();
+    assert!((0..1000).any(|_| sandbox.run(&["replay", "killed.cws", "--verify"], "").stdout.contains("ONE")));
     child.kill().and_then(|()| child.wait()).unwrap();
     let replay = sandbox.run(&["replay", "killed.cws", "--verify"], "");
     assert_eq!((replay.status, replay.stdout.trim_end()), (Some(0), ">ONE"));
