@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 
-use corewalk_tests::{Sandbox, project_path};
+use corewalk_tests::Sandbox;
 
 use crate::driver::{Debugger, benchmark, best_of, time};
 
@@ -70,7 +70,8 @@ pub fn stops() {
 }
 
 pub fn depth() {
-    let mut debugger = Debugger::open("s360", &project_path("tests/cases/debugger/forever.bal"));
+    let sandbox = Sandbox::new();
+    let mut debugger = Debugger::open("s360", &sandbox.write("loop.bal", loop_with_dead_code()));
     let run = debugger.timed("stepi 1,000,000,000").1;
     println!(
         "  a step back after a billion ticks: 1/{:.0} of the run",

@@ -124,7 +124,10 @@ pub fn compilers() {
         let mut debugger = Debugger::open(target, &program);
         let ticks = debugger.ask("continue")["tick"].as_u64().unwrap_or(0);
         check_answer(&mut debugger, &program, None);
-        println!("  {name:14} {ticks:11} instructions, {}% of its budget", ticks / (millions * 10_000));
+        println!(
+            "  {name:14} {ticks:11} instructions, {}% of its budget",
+            (ticks as f64 / (millions * 10_000) as f64).round()
+        );
     }
 }
 
